@@ -1,0 +1,209 @@
+"""Stochastic enumeration: a breadth-first walk that keeps at most a budget of weighted nodes on each level."""
+
+from libc.math cimport INFINITY, NAN, exp, log, sqrt
+from libc.stdlib cimport free, realloc
+from libcpp.vector cimport vector
+
+from satcount.kernels.common cimport i64, random_unit, seed_rng
+from satcount.kernels.stop cimport Stop
+from satcount.kernels.tree cimport Brood, Move, Tree
+
+from satcount.kernels.stop import Cancelled
+
+# A guide may be wrong by any factor, so no move's chance falls more than this far below the best one's.
+cdef double LOG_SMALLEST_SCORE = -600
+cdef i64 MOVE_WORK = 25
+
+
+cdef struct Arena:
+    char* bytes
+    i64 used
+    i64 capacity
+
+
+cdef bint make_room(Arena* arena, i64 size) noexcept nogil:
+    if arena.used + size <= arena.capacity:
+        return True
+    cdef i64 capacity = (arena.used + size) * 3 // 2
+    cdef char* grown = <char*>realloc(arena.bytes, capacity)
+    if grown == NULL:
+        return False
+    arena.bytes, arena.capacity = grown, capacity
+    return True
+
+
+cdef class Enumerator:
+    """Walks one tree, any number of times. Its buffers grow to the widest level and are then reused.
+
+    `step` is the thesis's r: the number of levels between two selections. `jensen` swaps the default selection for
+    Jensen's. With `elastic`, levels whose states are small hold more nodes than the budget, as these cost less.
+    """
+
+    cdef readonly Tree tree
+    cdef int step
+    cdef bint jensen, elastic
+    cdef Brood brood
+    cdef Arena parents, children
+    cdef vector[Move] chosen
+    cdef vector[double] scores
+    cdef i64 nodes
+
+    def __init__(self, Tree tree not None, int step=1, bint jensen=False, bint elastic=False):
+        self.tree, self.step, self.jensen, self.elastic = tree, step, jensen, elastic
+        self.brood = Brood()
+
+    def __dealloc__(self):
+        free(self.parents.bytes)
+        free(self.children.bytes)
+
+    def walk(self, seed, i64 budget, Stop stop not None, i64 repeats=1, i64 node_limit=-1):
+        """The mean of `repeats` walks: (log of the total, complete, the exact integer or None, work).
+
+        With a `node_limit` the walk is a try at complete search: it returns None where it would have to drop a move
+        or visit more nodes.
+        """
+        cdef Brood brood = self.brood
+        cdef bint ended = True
+        cdef i64 walks = 0
+        seed_rng(&brood.rng, seed)
+        brood.stop, brood.work, brood.whole, brood.out_of_memory = stop, 0, True, False
+        brood.log_scale, brood.scaled_total = -INFINITY, 0
+        brood.digits.clear()
+        brood.complete = False
+        while walks < repeats and not brood.complete and ended:
+            brood.complete = walks == 0
+            self.tree.begin(brood)
+            with nogil:
+                ended = self.descend(budget, node_limit)
+            walks += 1
+        if brood.out_of_memory:
+            raise MemoryError
+        if stop.due():
+            raise Cancelled
+        if node_limit >= 0 and not (ended and brood.complete):
+            return None
+        log_total = brood.log_scale + log(brood.scaled_total / walks) if brood.scaled_total else -INFINITY
+        return log_total, brood.complete, brood.whole_total() if brood.complete and brood.whole else None, brood.work
+
+    cdef bint descend(self, i64 budget, i64 node_limit) except -1 nogil:
+        cdef i64 level = 0, width, stored
+        cdef double root_bytes = 0
+        self.nodes = 0
+        self.chosen.assign(1, Move(-1, 0, 0, 0))
+        while not self.chosen.empty():
+            stored = self.visit_level()
+            if stored < 0:
+                return False
+            self.chosen.swap(self.brood.moves)
+            self.parents, self.children = self.children, self.parents
+            level += 1
+            if level == 1:
+                root_bytes = self.parents.used
+            width = budget
+            if self.elastic and self.parents.used:
+                width = <i64>(budget * max(1.0, sqrt(root_bytes * stored / self.parents.used)))
+            if node_limit >= 0:
+                if <i64>self.chosen.size() > min(width, node_limit - self.nodes) or not self.brood.complete:
+                    return False
+            elif <i64>self.chosen.size() > width and level % self.step == 0:
+                self.brood.complete = False
+                self.score()
+                if self.jensen:
+                    self.select_as_jensen(width)
+                else:
+                    self.select(width)
+        return True
+
+    cdef i64 visit_level(self) except -2 nogil:
+        """Build the chosen children and list their moves. Gives the number of nodes stored, or -1 to give up."""
+        cdef i64 stored = 0, size
+        cdef size_t i, offered
+        cdef Move* move
+        self.children.used = 0
+        self.brood.moves.clear()
+        for i in range(self.chosen.size()):
+            move = &self.chosen[i]
+            if not make_room(&self.children, self.tree.state_bytes + 8):
+                self.brood.out_of_memory = True
+            if self.brood.out_of_memory or (self.nodes & 15 == 0 and self.brood.stop.due()):
+                return -1
+            self.nodes += 1
+            self.brood.parent, self.brood.log_weight = self.children.used, move.log_weight
+            offered = self.brood.moves.size()
+            size = self.tree.visit(NULL if move.parent < 0 else self.parents.bytes + move.parent, move.label,
+                                   self.children.bytes + self.children.used, self.brood)
+            if self.brood.moves.size() > offered:
+                self.children.used += (size + 7) & ~7
+                stored += 1
+        self.brood.work += MOVE_WORK * <i64>(self.chosen.size() + self.brood.moves.size())
+        return stored
+
+    cdef int score(self) except -1 nogil:
+        """Each move's weight times its guide, relative to the largest."""
+        cdef size_t i, count = self.chosen.size()
+        cdef double best = -INFINITY, score
+        self.scores.resize(count)
+        for i in range(count):
+            score = self.chosen[i].log_weight + self.chosen[i].log_guide
+            self.scores[i] = score if score < INFINITY else NAN
+            if self.scores[i] > best:
+                best = score
+        for i in range(count):
+            score = self.scores[i] - best
+            self.scores[i] = exp(score if score > LOG_SMALLEST_SCORE else LOG_SMALLEST_SCORE)
+        return 0
+
+    cdef double threshold(self, i64 width) noexcept nogil:
+        """The t at which the sum of min(1, score / t) is `width`, reached from above."""
+        cdef double t = INFINITY, below, score
+        cdef i64 sure, was_sure = -1
+        while True:
+            sure, below = 0, 0
+            for score in self.scores:
+                if score >= t:
+                    sure += 1
+                else:
+                    below += score
+            if sure <= was_sure or sure >= width:
+                return t
+            was_sure = sure
+            t = below / (width - sure)
+
+    cdef void select(self, i64 width) noexcept nogil:
+        """Fearnhead and Clifford's rule, by systematic sampling: no move is taken twice, and the order is kept."""
+        cdef double t = self.threshold(width), position = random_unit(&self.brood.rng), chance
+        cdef size_t i, kept = 0
+        for i in range(self.chosen.size()):
+            chance = self.scores[i] / t
+            if chance < 1:
+                position += chance
+                if position < 1:
+                    continue
+                position -= 1
+                self.chosen[i].log_weight -= log(chance)
+            self.chosen[kept] = self.chosen[i]
+            kept += 1
+        self.chosen.erase(self.chosen.begin() + kept, self.chosen.end())
+
+    cdef void select_as_jensen(self, i64 width) noexcept nogil:
+        """One move by importance and the others uniformly; all are scaled by total importance over the set's."""
+        cdef i64 i, count = self.chosen.size(), first = 0, kept = 0, wanted = width - 1, unseen = count - 1
+        cdef double total = 0, of_kept = 0, position
+        for i in range(count):
+            total += self.scores[i]
+        position = random_unit(&self.brood.rng) * total - self.scores[0]
+        while position >= 0 and first < count - 1:
+            first += 1
+            position -= self.scores[first]
+        for i in range(count):
+            if i != first:
+                unseen -= 1
+                if random_unit(&self.brood.rng) * (unseen + 1) >= wanted:
+                    continue
+                wanted -= 1
+            of_kept += self.scores[i]
+            self.chosen[kept] = self.chosen[i]
+            kept += 1
+        self.chosen.erase(self.chosen.begin() + kept, self.chosen.end())
+        for i in range(kept):
+            self.chosen[i].log_weight += log(total / of_kept)

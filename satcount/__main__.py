@@ -1,0 +1,3 @@
+from satcount.cli import main
+
+main()

@@ -1,0 +1,31 @@
+"""`satcount.count`."""
+
+from typing import Any
+
+from satcount.formats.sources import FormulaSource, load_formula
+from satcount.methods.counting import count_formula
+from satcount.options import Options
+from satcount.options.count import COUNT_OPTIONS, METHOD
+from satcount.run.context import Run
+from satcount.run.estimate import Estimate
+from satcount.run.result import Result
+from satcount.run.supervise import supervise
+
+
+def count(source: FormulaSource, **options: Any) -> Result:
+    """Count the models of a DIMACS file, a list of clauses or a `pysat.formula.CNF`.
+
+    The options are the command line's, with underscores: `epsilon`, `delta`, `time_limit`, `seed`, `jobs`, `method`,
+    `require` and so on. Raises InputError, a ValueError, for input or options that cannot be used.
+
+    >>> count([[-1, -2], [2, 3, -4], [4, 5], [4, 6]]).count
+    22
+    """
+    checked = Options(COUNT_OPTIONS, options)
+
+    def work(run: Run) -> Estimate:
+        formula = load_formula(source, run.warn)
+        run.set_task(formula.task)
+        return count_formula(formula, run, checked[METHOD])
+
+    return supervise(work, checked, checked[METHOD])

@@ -1,0 +1,16 @@
+from satcount.api.count import count
+from satcount.cli.command import FORMULA, Command
+from satcount.options.count import COUNT_OPTIONS
+
+COUNT = Command(
+    count,
+    [FORMULA],
+    COUNT_OPTIONS,
+    examples="""
+satcount formula.cnf                        within 5% at 95% confidence, in at most 60 s
+satcount formula.cnf.xz -e 0.01 -t 600      within 1%, in at most ten minutes
+satcount formula.cnf --require pac          accept only a proven guarantee
+satcount formula.cnf -m se --guide bethe    one method, with one guide
+cat formula.cnf | satcount --format json    one JSON object
+""",
+)

@@ -1,0 +1,120 @@
+"""Parses the arguments of a subcommand from its options, calls it and prints its answer."""
+
+import argparse
+import re
+import sys
+import textwrap
+from importlib import import_module
+from typing import TYPE_CHECKING, Any, NoReturn
+
+from satcount import __version__
+from satcount.cli.commands import COMMANDS
+from satcount.errors import InputError
+from satcount.options import Option
+from satcount.options.run import EPSILON, RUN_OPTIONS
+
+if TYPE_CHECKING:
+    from satcount.cli.command import Command
+    from satcount.run.result import Result
+    from satcount.run.supervise import Watcher
+
+_STATUSES = "exit status: 0 for an answer with a guarantee, 2 for bad input, 3 if time ran out before one"
+
+
+class Parser(argparse.ArgumentParser):
+    def __init__(self, **settings: Any) -> None:
+        super().__init__(formatter_class=argparse.RawDescriptionHelpFormatter, allow_abbrev=False, **settings)
+        self._negative_number_matcher = re.compile(r"-\.?\d")  # so that -3,7 and -1e-3 are values
+
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message} (see {self.prog} --help)")
+
+
+def _add_option(group: Any, option: Option[Any]) -> None:
+    flags = [flag for flag in (option.short, option.flag) if flag]
+    text = option.help.replace("%", "%%")
+    if option.kind is bool:
+        group.add_argument(*flags, dest=option.name, action="store_const", const=not option.default, help=text)
+        return
+    if option.choices:
+        text += f": {', '.join(option.choices)}"
+    if option.default is not None:
+        text += f" (default: {option.default})"
+    group.add_argument(
+        *flags,
+        dest=option.name,
+        type=str if option.kind is object else option.kind,
+        metavar=option.metavar or ("NAME" if option.choices else None),
+        required=option.required,
+        help=text,
+    )
+
+
+def _parser(name: str, command: "Command", named: bool) -> Parser:
+    sections = ["examples:\n" + textwrap.indent(command.examples.strip(), "  ")]
+    if not named:
+        rows = (f"  {other:19}{summary}" for other, (_, summary) in COMMANDS.items())
+        sections.append("commands (satcount COMMAND --help):\n" + "\n".join(rows))
+    prog = f"satcount {name}" if named else "satcount"
+    operands = "".join(f" {operand.name}" for operand in command.operands)
+    parser = Parser(
+        prog=prog,
+        usage=f"{prog}{operands} [options]",
+        description=COMMANDS[name][1],
+        epilog="\n\n".join([*sections, _STATUSES]),
+    )
+    for operand in command.operands:
+        parser.add_argument(operand.name, nargs=operand.nargs, help=operand.help)
+    parser.add_argument("--version", action="version", version=f"satcount {__version__}")
+    shared = parser.add_argument_group("the run")
+    shared.add_argument("--format", choices=("competition", "json"), default="competition", help="of the output")
+    for option in command.options:
+        if option.on_command_line:
+            _add_option(shared if option in RUN_OPTIONS else parser, option)
+    return parser
+
+
+def dispatch(arguments: list[str], watcher: "Watcher") -> int:
+    named = bool(arguments) and arguments[0] in COMMANDS
+    name = arguments[0] if named else "count"
+    module, attribute = COMMANDS[name][0].split(":")
+    command: Command = getattr(import_module(f"satcount.cli.commands.{module}"), attribute)
+    parser = _parser(name, command, named)
+    given = vars(parser.parse_args(arguments[named:]))
+
+    operands = []
+    for operand in command.operands:
+        value = given.pop(operand.name)
+        if value is None and operand.from_pipe:
+            if sys.stdin is None or sys.stdin.isatty():
+                parser.error(f"give a {operand.name}, or pipe one in")
+            value = "-"
+        operands.append(value)
+    render = command.as_json if given.pop("format") == "json" else command.as_lines
+    given = {key: value for key, value in given.items() if value is not None}
+
+    answer, _ = _call_watched(command, operands, given, watcher)
+    print(render(answer), end="", flush=True)
+    return command.status(answer, given)
+
+
+def _call_watched(
+    command: "Command", operands: list[Any], given: dict[str, Any], watcher: "Watcher"
+) -> tuple[Any, list["Result"]]:
+    """The answer, and the results on the way to it."""
+    from satcount.report.progress import LiveLine
+
+    history: list[Result] = []
+    line = LiveLine(EPSILON.checked(given.get("epsilon")))
+    on_terminal = sys.stderr is not None and sys.stderr.isatty()
+
+    def follow(result: "Result") -> None:
+        history.append(result)
+        if on_terminal:
+            line.show(result)
+
+    watcher.progress = follow
+    try:
+        return command.call(*operands, **given), history
+    finally:
+        line.close()

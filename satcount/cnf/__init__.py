@@ -1,0 +1,1 @@
+"""Formulas, their simplification and the SAT oracle."""

@@ -1,0 +1,92 @@
+"""The formula that readers make and methods count."""
+
+import itertools
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from decimal import Decimal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from satcount.numbers import Number, log_of
+
+MAX_VARIABLES = 20_000_000
+MAX_LITERALS = 500_000_000
+
+Literals = NDArray[np.int32]
+Weights = Mapping[int, tuple[Decimal, Decimal]]
+UNWEIGHTED = (Decimal(1), Decimal(1))
+
+
+@dataclass(frozen=True, eq=False)
+class Clauses:
+    """Rows of DIMACS literals, end to end: row i is `literals[starts[i]:starts[i + 1]]`."""
+
+    literals: Literals
+    starts: NDArray[np.int64]
+
+    @staticmethod
+    def of(rows: Iterable[Sequence[int]] = ()) -> "Clauses":
+        """From rows that are known to be sound."""
+        rows = list(rows)
+        return Clauses.sized(np.fromiter(itertools.chain.from_iterable(rows), np.int32), [len(row) for row in rows])
+
+    @staticmethod
+    def sized(literals: Literals, lengths: Sequence[int] | NDArray[np.int64]) -> "Clauses":
+        starts = np.zeros(len(lengths) + 1, np.int64)
+        np.cumsum(lengths, out=starts[1:])
+        return Clauses(literals, starts)
+
+    @property
+    def lengths(self) -> NDArray[np.int64]:
+        return self.starts[1:] - self.starts[:-1]
+
+    def __len__(self) -> int:
+        return len(self.starts) - 1
+
+    def __iter__(self) -> Iterator[list[int]]:
+        for first in range(0, len(self), 4096):  # in blocks: a list of all literals would take ten times the array
+            starts = self.starts[first : first + 4097]
+            literals = self.literals[starts[0] : starts[-1]].tolist()
+            for start, end in itertools.pairwise((starts - starts[0]).tolist()):
+                yield literals[start:end]
+
+    def __add__(self, other: "Clauses") -> "Clauses":
+        starts = np.concatenate([self.starts, other.starts[1:] + self.starts[-1]])
+        return Clauses(np.concatenate([self.literals, other.literals]), starts)
+
+
+@dataclass(frozen=True, eq=False)
+class Formula:
+    """Its count is `multiplier` times the total weight of those assignments to the shown variables that extend to a
+    model. Every literal names a variable from 1 to `variables`: kernels rely on that.
+    """
+
+    variables: int
+    clauses: Clauses
+    xors: Clauses = field(default_factory=Clauses.of)  # in each row an odd number of the literals is true
+    shown: Literals | None = None  # the projection, sorted; None shows every variable
+    weights: Weights | None = None  # of shown variables, when true and when false; a missing one weighs 1 and 1
+    multiplier: Number = 1
+    names: Mapping[int, str] = field(default_factory=dict)
+
+    @property
+    def task(self) -> str:
+        return ("" if self.shown is None else "p") + ("" if self.weights is None else "w") + "mc"
+
+    @property
+    def has_negative_weights(self) -> bool:
+        return any(min(pair) < 0 for pair in (self.weights or {}).values())
+
+    def shown_mask(self) -> NDArray[np.uint8]:
+        """By variable, with entry 0 unused and 0."""
+        mask = np.zeros(self.variables + 1, np.uint8)
+        mask[slice(1, None) if self.shown is None else self.shown] = 1
+        return mask
+
+    def log_weights(self) -> NDArray[np.float64]:
+        """Of the weights' sizes, by literal code: 2v for v and 2v + 1 for -v."""
+        logs = np.zeros(2 * self.variables + 2)
+        for variable, pair in (self.weights or {}).items():
+            logs[2 * variable], logs[2 * variable + 1] = map(log_of, pair)
+        return logs

@@ -1,0 +1,18 @@
+"""How the product refuses input, or accepts it with a doubt."""
+
+
+def located(cause: str, source: str | None, line: int | None) -> str:
+    place = [part for part in (source, None if line is None else f"line {line}") if part]
+    return f"{', '.join(place)}: {cause}" if place else cause
+
+
+class InputError(ValueError):
+    """Input or options that cannot be used. The message names the file, the line and the cause."""
+
+    def __init__(self, cause: str, source: str | None = None, line: int | None = None) -> None:
+        super().__init__(located(cause, source, line))
+        self.cause, self.source, self.line = cause, source, line
+
+
+class InputWarning(UserWarning):
+    """Input that was counted as it stands, but may not be what its author meant."""

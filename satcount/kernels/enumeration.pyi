@@ -1,0 +1,11 @@
+from numpy.random import SeedSequence
+
+from satcount.kernels.stop import Stop
+from satcount.kernels.tree import Tree
+
+class Enumerator:
+    tree: Tree
+    def __init__(self, tree: Tree, step: int = 1, jensen: bool = False, elastic: bool = False) -> None: ...
+    def walk(
+        self, seed: SeedSequence, budget: int, stop: Stop, repeats: int = 1, node_limit: int = -1
+    ) -> tuple[float, bool, int | None, int] | None: ...

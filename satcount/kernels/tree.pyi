@@ -1,0 +1,2 @@
+class Tree:
+    state_bytes: int

@@ -1,0 +1,1 @@
+"""The counting methods. None prints, reads the clock or knows about workers."""

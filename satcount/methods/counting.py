@@ -1,0 +1,69 @@
+"""From a formula as read to an estimate: simplify, then hand what is left to the method."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from importlib import import_module
+
+from satcount.cnf.components import split_components
+from satcount.cnf.formula import Formula
+from satcount.cnf.simplify import simplify
+from satcount.cnf.xors import without_xors
+from satcount.errors import InputError
+from satcount.numbers import product
+from satcount.options.count import METHODS, SIMPLIFY
+from satcount.run.context import Run
+from satcount.run.estimate import Estimate, multiplied
+from satcount.run.recipe import Recipe
+
+# A method's formula has no XOR rows and the multiplier 1. Without --no-simplify it has at least one clause.
+Method = Callable[[Formula, Run], Estimate]
+
+
+def method_named(name: str) -> Method:
+    module, function = METHODS[name].split(":")
+    return getattr(import_module(f"satcount.methods.{module}"), function)
+
+
+def count_formula(formula: Formula, run: Run, method: str = "auto") -> Estimate:
+    if formula.has_negative_weights:
+        if method not in ("auto", "exact"):
+            raise InputError(f"the method {method} cannot count negative weights; use exact")
+        method = "exact"
+    factor, formula = formula.multiplier, replace(without_xors(formula), multiplier=1)
+    if run.options[SIMPLIFY]:
+        simplified = simplify(formula, run.stop)
+        formula = simplified.formula
+        factor, formula = product([factor, formula.multiplier]), replace(formula, multiplier=1)
+        run.say(f"simplified to {formula.variables:,} variables and {len(formula.clauses):,} clauses")
+        if not formula.variables:
+            return Estimate.exactly(0 if len(formula.clauses) else factor, "exact" if method == "auto" else method)
+    return method_named(method)(formula, run.times(factor)).times(factor)
+
+
+def count_components(
+    formula: Formula, run: Run, method: str, prepare: Callable[[Formula, Run], Recipe | Estimate], most: int = 8
+) -> Estimate:
+    """Count the independent components apart, at most `most` of them: the smallest are taken together.
+
+    `prepare` runs a component's pilot and gives its recipe, or an estimate where no replicates are needed (exact) or
+    none can be made.
+    """
+    from satcount.run.loop import Sampling
+
+    parts = [part.formula for part in split_components(formula, most)] if run.options[SIMPLIFY] else [formula]
+    settled, recipes = [], []
+    for index, part in enumerate(parts):
+        plan = prepare(part, run.branch(index) if len(parts) == 1 else run.branch(index).silent())
+        if isinstance(plan, Recipe):
+            recipes.append(plan)
+        elif plan.value == 0 and not plan.satisfiable:
+            return plan
+        else:
+            settled.append(plan)
+    if not recipes:
+        return multiplied(settled, method)
+
+    def with_settled(estimate: Estimate) -> Estimate:
+        return multiplied([estimate, *settled], method)
+
+    return with_settled(Sampling(recipes, run.through(with_settled)).advance())

@@ -1,0 +1,22 @@
+"""The options of stochastic enumeration."""
+
+from typing import Any
+
+from satcount.options import Option, between
+
+BUDGET: Option[int | None] = Option(
+    "budget", int, None, "keep this many nodes or particles (default: a number that grows)", metavar="B",
+    **between(1, 10**8),
+)  # fmt: skip
+STEP = Option("step", int, 1, "levels between two selections of SE, the thesis's r", metavar="R", **between(1, 16))
+SELECTION = Option(
+    "selection", str, "threshold", "how SE picks the nodes that it keeps", choices=("threshold", "jensen")
+)
+GUIDE: Option[str | None] = Option(
+    "guide", str, None, "SE's guess at a node's count (default: a race of guides)",
+    choices=("none", "uniform", "moment", "bethe"),
+)  # fmt: skip
+LOOK_AHEAD = Option("look_ahead", bool, True, "let SE pick a child before propagation has tested it")
+
+TREE_OPTIONS: tuple[Option[Any], ...] = (BUDGET, STEP, SELECTION)
+SE_OPTIONS: tuple[Option[Any], ...] = (*TREE_OPTIONS, GUIDE, LOOK_AHEAD)

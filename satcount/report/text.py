@@ -1,0 +1,73 @@
+"""A result as the Model Counting Competition's lines, or as one JSON object."""
+
+import json
+import math
+from typing import Any
+
+from satcount.run.result import Result
+
+_CLAIMS = {"pac": "by proof", "interval": "by statistics"}
+
+
+def as_json(result: Result) -> str:
+    fields: dict[str, Any] = {
+        "status": result.status,
+        "guarantee": result.guarantee,
+        "count": result.count_text(),
+        "log10": result.log10,
+        "interval_log10": result.interval_log10,
+        "lower_bound_log10": result.lower_bound_log10,
+        "converged": result.converged,
+        "method": result.method,
+        "seed": result.seed,
+        "seconds": round(result.seconds, 3),
+        "task": result.task,
+        "notes": result.notes,
+    }
+    return json.dumps(fields | {key: value for key, value in result.details.items() if key not in fields}) + "\n"
+
+
+def short_number(log10: float | None) -> str:
+    """Four digits for a person to read."""
+    if log10 is None:
+        return "0"
+    if -3 <= log10 < 6:
+        return f"{10**log10:,.0f}" if log10 >= 3 else f"{10**log10:.4g}"
+    mantissa, carry = f"{10 ** (log10 % 1):.3e}".split("e")
+    return f"{mantissa}e{math.floor(log10) + int(carry)}"
+
+
+def comments(text: str) -> str:
+    """Any text as `c o` lines. No line break in a user's name can start a line of another kind."""
+    return "".join(f"c o {line}\n" for line in text.splitlines())
+
+
+def _summary(result: Result) -> list[str]:
+    how = f"({result.method}, {result.seconds:.2f} s)"
+    value = ("-" if result.count is not None and result.count < 0 else "") + short_number(result.log10)
+    confidence = f"{100 * (1 - result.delta):.10g}% confidence"
+    if result.guarantee == "exact":
+        return [f"Exact: {value} {how}"]
+    if result.guarantee == "none":
+        return [f"No answer: no solution was found in time, and none was ruled out {how}"]
+    if result.interval_log10 is None:
+        lines = [f"Best guess: {value} {how}. It cannot be trusted: the truth may be far higher."]
+    else:
+        low, high = map(short_number, result.interval_log10)
+        lines = [f"Estimate: {value} {how}", f"Between {low} and {high} with {confidence}, {_CLAIMS[result.guarantee]}."]
+        if not result.converged:
+            lines.append("The run ended before the interval was as narrow as asked.")
+    if result.lower_bound_log10 is not None:
+        lines.append(f"At least {short_number(result.lower_bound_log10)} with {confidence}, by proof.")
+    return lines
+
+
+def as_competition_lines(result: Result, more: str = "") -> str:
+    """`more` is further text for a person, such as a table."""
+    lines = [f"s {result.status.upper()}", f"c s type {result.task}"]
+    if result.count is not None:
+        sign = "neg" if result.count < 0 else ""
+        lines.append(f"c s {sign}log10-estimate {'-inf' if result.log10 is None else format(result.log10, '.15g')}")
+        form = "arb int" if isinstance(result.count, int) else "double prec-sci"
+        lines.append(f"c s {'exact' if result.guarantee == 'exact' else 'approx'} {form} {result.count_text()}")
+    return comments(more) + comments("\n".join([*_summary(result), *result.notes])) + "\n".join(lines) + "\n"

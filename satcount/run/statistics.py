@@ -1,0 +1,79 @@
+"""From replicates to a mean, its standard error, and a lower bound that needs no assumption."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+_BETS = np.array([0.02, 0.1, 0.3, 0.6, 0.85, 0.999])
+
+
+class Pool:
+    """A weighted mean of replicates given as logarithms. The weights must not depend on the values."""
+
+    def __init__(self, logs: NDArray[np.float64], weights: NDArray[np.float64]) -> None:
+        self.size = len(logs)
+        top = float(logs.max()) if self.size else -math.inf
+        self.log_mean, self.relative_error, self.freedom = top, math.inf, 1.0
+        self.all_equal = False
+        self.shares = self.ratios = np.zeros(self.size)
+        if top == -math.inf:
+            return
+        weights = weights / weights.sum()
+        values = np.exp(logs - top)
+        mean = float(weights @ values)
+        self.log_mean = top + math.log(mean)
+        self.ratios = values / mean
+        self.shares = weights * self.ratios
+        if self.size < 2:
+            return
+        self.all_equal = bool(values.min() > 1 - 1e-9)
+        squares = (self.shares - weights) ** 2 / (1 - weights)
+        variance = float(squares.sum())
+        self.relative_error = math.sqrt(variance)
+        # Satterthwaite's rule with the observed fourth moment: few degrees of freedom where a few runs set the spread.
+        observed = 3 * variance**2 / max(float(squares @ squares), 1e-300)
+        self.freedom = max(2.0, min(1 / float(weights @ weights) - 1, observed))
+
+
+def student_quantile(delta: float, freedom: float) -> float:
+    """The t that Student's law exceeds in size with probability delta, by inverting Wallace's approximation."""
+    from statistics import NormalDist
+
+    z = -NormalDist().inv_cdf(max(delta / 2, 1e-300))
+    corrected = z * (8 * freedom + 3) / (8 * freedom + 1)
+    return math.sqrt(freedom * math.expm1(min(600, corrected**2 / freedom)))
+
+
+def proven_lower_bound(stages: Sequence[Sequence[float]], delta: float) -> float:
+    """The log of a bound that the true mean exceeds with probability 1 - delta, whenever sampling was stopped.
+
+    If the mean is z, the product of 1 + bet * (X / z - 1) over replicates X is a non-negative martingale, and so is a
+    fixed mixture of such products over bets and over the stage at which betting starts. By Ville's inequality it ever
+    reaches 1 / delta with probability at most delta. The bound is the largest z for which it has.
+    """
+    stages = [stage for stage in stages if stage]
+    logs = np.array([log for stage in stages for log in stage])
+    if not len(logs) or logs.max() == -math.inf:
+        return -math.inf
+    starts = np.cumsum([0] + [len(stage) for stage in stages[:-1]])
+    ranks = np.arange(len(stages))
+    log_prior = np.log(2 / ((ranks + 2) * (ranks + 3)) / len(_BETS))
+
+    def rejected(log_z: float) -> bool:
+        ratios = np.exp(np.minimum(logs - log_z, 600))
+        gains = np.add.reduceat(np.log1p(_BETS[:, None] * (ratios - 1)), starts, axis=1)
+        wealth = gains[:, ::-1].cumsum(axis=1)[:, ::-1] + log_prior
+        return bool(np.logaddexp.reduce(wealth, axis=None) >= -math.log(delta))
+
+    high, reach = float(logs.max()), 1.0
+    while not rejected(high - reach):
+        reach *= 4
+        if reach > 1000:
+            return -math.inf
+    low = high - reach
+    while high - low > 1e-4:
+        middle = (low + high) / 2
+        low, high = (middle, high) if rejected(middle) else (low, middle)
+    return low
