@@ -24,9 +24,7 @@ def complain(message: str) -> None:
         print(f"satcount: {printable}", file=sys.stderr, flush=True)
 
 
-def run_process(
-    body: Callable[[list[str], "Watcher"], int], started: float, error_status: int = BAD_INPUT
-) -> NoReturn:
+def run_process(body: Callable[[list[str], "Watcher"], int], started: float, error_status: int = BAD_INPUT) -> NoReturn:
     interrupt = Stop()
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: interrupt.request())

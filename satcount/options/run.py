@@ -18,7 +18,9 @@ SEED = Option(
     "seed", int, 1, "a run that reaches epsilon repeats for the same seed, whatever --jobs is", "-s", "N",
     allows=lambda value: value >= 0, expects="0 or more",
 )  # fmt: skip
-JOBS: Option[int | None] = Option("jobs", int, None, "workers (default: all usable cores)", "-j", "N", **between(1, 4096))
+JOBS: Option[int | None] = Option(
+    "jobs", int, None, "workers (default: all usable cores)", "-j", "N", **between(1, 4096)
+)
 REQUIRE: Option[str | None] = Option(
     "require", str, None, "the weakest guarantee that may end the run", choices=("exact", "pac", "interval")
 )

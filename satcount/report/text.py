@@ -54,7 +54,10 @@ def _summary(result: Result) -> list[str]:
         lines = [f"Best guess: {value} {how}. It cannot be trusted: the truth may be far higher."]
     else:
         low, high = map(short_number, result.interval_log10)
-        lines = [f"Estimate: {value} {how}", f"Between {low} and {high} with {confidence}, {_CLAIMS[result.guarantee]}."]
+        lines = [
+            f"Estimate: {value} {how}",
+            f"Between {low} and {high} with {confidence}, {_CLAIMS[result.guarantee]}.",
+        ]
         if not result.converged:
             lines.append("The run ended before the interval was as narrow as asked.")
     if result.lower_bound_log10 is not None:

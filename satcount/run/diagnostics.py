@@ -23,7 +23,9 @@ def doubt(tally: Tally) -> str | None:
             "Allow more time, or try another method."
         )
     if pool.relative_error > _LARGEST_ERROR:
-        return "The runs differ too much for an interval: their tails are heavy. Allow more time, or try another method."
+        return (
+            "The runs differ too much for an interval: their tails are heavy. Allow more time, or try another method."
+        )
     if len(tally.stages) > 2:
         early, late = tally.pool(-4, -2), tally.pool(-2)
         error = math.hypot(early.relative_error, late.relative_error)

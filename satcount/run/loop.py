@@ -16,7 +16,6 @@ from satcount.run.tally import Tally
 from satcount.run.workers import Pending
 
 
-
 class Sampling:
     """Estimates the product of independent quantities, one for each recipe.
 

@@ -1,0 +1,59 @@
+# Unit propagation that keeps no state about an assignment, so that one object serves any number of particles.
+#
+# An assignment is an array of 2n + 2 signed bytes by literal code: 1 true, -1 false, 0 open. Watched literals would
+# be tied to one assignment, so this walks occurrence lists, with the short clauses written into them.
+
+from libcpp.vector cimport vector
+
+from satcount.kernels.common cimport i8, i32, i64
+
+
+cdef struct Lists:
+    # List i is items[starts[i]:starts[i + 1]].
+    vector[i64] starts
+    vector[i32] items
+
+
+cdef class Propagator:
+    cdef readonly i32 variables
+    cdef readonly i64 visits  # list entries and literals looked at so far: about a nanosecond each
+
+    cdef Lists clauses        # as codes, without repeated literals and tautologies; units and empty ones too
+    cdef Lists implied        # by literal: the other literal of each clause of two that it falsifies
+    cdef Lists pairs          # by literal: the other two literals of each clause of three that it falsifies
+    cdef Lists shortened      # by literal: the longer clauses that it shortens
+    cdef vector[i32] resume   # by clause: where the last search for an open literal ended
+
+    cdef vector[i32] trail    # its first `assigned` entries are the literals set since the caller last zeroed that
+    cdef i32 assigned
+
+    # Clear the assignment and the trail, then propagate the unit clauses. False on a conflict.
+    cdef bint start(self, i8* values) noexcept nogil
+
+    # Make a literal true and propagate, adding to the trail. False on a conflict, which leaves the work half done.
+    cdef bint assign(self, i8* values, i32 code) noexcept nogil
+
+    # Take back the trail's literals from this position on.
+    cdef void undo(self, i8* values, i32 position) noexcept nogil
+
+    # Whether every clause that has the variable is satisfied by another literal. The variable is open.
+    cdef bint is_free(self, const i8* values, i32 variable) noexcept nogil
+
+    cdef i32 only_open_literal(self, const i8* values, i32 clause) noexcept nogil
+    cdef int index(self) except -1 nogil
+
+
+cdef inline i64 list_count(Lists* lists) noexcept nogil:
+    return <i64>lists.starts.size() - 1
+
+
+cdef inline i32* list_begin(Lists* lists, i64 i) noexcept nogil:
+    return lists.items.data() + lists.starts[i]
+
+
+cdef inline i32* list_end(Lists* lists, i64 i) noexcept nogil:
+    return lists.items.data() + lists.starts[i + 1]
+
+
+cdef inline i64 list_size(Lists* lists, i64 i) noexcept nogil:
+    return lists.starts[i + 1] - lists.starts[i]

@@ -1,0 +1,186 @@
+"""Unit propagation; the contract is in propagation.pxd."""
+
+from libc.string cimport memset
+from libcpp.vector cimport vector
+
+from satcount.kernels.common cimport encode, i8, i32, i64
+
+cdef enum:
+    NO_NEWS = 0
+    CONFLICT = 1  # no literal has these two codes
+
+
+cdef inline void enter(Lists* lists, i32 key, i32 item, bint counting) noexcept nogil:
+    """Lists are built in two passes: one counts, and one fills each list from its end."""
+    if counting:
+        lists.starts[key] += 1
+    else:
+        lists.starts[key] -= 1
+        lists.items[lists.starts[key]] = item
+
+
+cdef int allot(Lists* lists) except -1 nogil:
+    cdef size_t key
+    for key in range(1, lists.starts.size()):
+        lists.starts[key] += lists.starts[key - 1]
+    lists.items.resize(lists.starts.back())
+    return 0
+
+
+cdef class Propagator:
+    def __init__(self, i32 variables, const i32[::1] literals, const i64[::1] starts):
+        cdef vector[i64] last_seen
+        cdef i64 row, i
+        cdef i32 code
+        cdef bint tautology
+        self.variables = variables
+        with nogil:
+            last_seen.assign(2 * variables + 2, -1)
+            self.trail.resize(variables + 1)
+            self.clauses.items.reserve(literals.shape[0])
+            self.clauses.starts.push_back(0)
+            for row in range(starts.shape[0] - 1):
+                tautology = False
+                for i in range(starts[row], starts[row + 1]):
+                    code = encode(literals[i])
+                    tautology |= last_seen[code ^ 1] == row
+                    if last_seen[code] != row:
+                        last_seen[code] = row
+                        self.clauses.items.push_back(code)
+                if tautology:
+                    self.clauses.items.resize(self.clauses.starts.back())
+                else:
+                    self.clauses.starts.push_back(self.clauses.items.size())
+            self.index()
+
+    cdef int index(self) except -1 nogil:
+        cdef i64 clause, size, i
+        cdef int sweep
+        cdef i32* literals
+        self.implied.starts.assign(2 * self.variables + 3, 0)
+        self.pairs.starts = self.implied.starts
+        self.shortened.starts = self.implied.starts
+        self.resume.assign(list_count(&self.clauses), 0)
+        for sweep in range(2):
+            for clause in range(list_count(&self.clauses)):
+                literals, size = list_begin(&self.clauses, clause), list_size(&self.clauses, clause)
+                for i in range(size):
+                    if size == 2:
+                        enter(&self.implied, literals[i] ^ 1, literals[1 - i], sweep == 0)
+                    elif size == 3:
+                        enter(&self.pairs, literals[i] ^ 1, literals[(i + 1) % 3], sweep == 0)
+                        enter(&self.pairs, literals[i] ^ 1, literals[(i + 2) % 3], sweep == 0)
+                    elif size > 3:
+                        enter(&self.shortened, literals[i] ^ 1, <i32>clause, sweep == 0)
+            if sweep == 0:
+                allot(&self.implied)
+                allot(&self.pairs)
+                allot(&self.shortened)
+        return 0
+
+    cdef bint start(self, i8* values) noexcept nogil:
+        cdef i64 clause, size
+        memset(values, 0, 2 * self.variables + 2)
+        self.assigned = 0
+        self.visits += list_count(&self.clauses)
+        for clause in range(list_count(&self.clauses)):
+            size = list_size(&self.clauses, clause)
+            if size == 0 or (size == 1 and not self.assign(values, list_begin(&self.clauses, clause)[0])):
+                return False
+        return True
+
+    cdef bint assign(self, i8* values, i32 code) noexcept nogil:
+        if values[code]:
+            return values[code] > 0
+        cdef i32* trail = self.trail.data()
+        cdef i32* at
+        cdef i32* end
+        cdef i32 head = self.assigned, tail = self.assigned, forced
+        cdef i64 visits = 0
+        cdef int both
+        cdef bint consistent = True
+        values[code], values[code ^ 1], trail[tail] = 1, -1, code
+        tail += 1
+        while head < tail and consistent:
+            code = trail[head]
+            head += 1
+
+            at, end = list_begin(&self.implied, code), list_end(&self.implied, code)
+            visits += 12 + (end - at)
+            while at < end:
+                forced = at[0]
+                at += 1
+                if values[forced] == 0:
+                    values[forced], values[forced ^ 1], trail[tail] = 1, -1, forced
+                    tail += 1
+                elif values[forced] < 0:
+                    consistent = False
+                    break
+
+            at, end = list_begin(&self.pairs, code), list_end(&self.pairs, code)
+            visits += end - at
+            while at < end and consistent:
+                both = values[at[0]] + values[at[1]]
+                if both == -1:
+                    forced = at[0] if values[at[0]] == 0 else at[1]
+                    values[forced], values[forced ^ 1], trail[tail] = 1, -1, forced
+                    tail += 1
+                consistent = both != -2
+                at += 2
+
+            at, end = list_begin(&self.shortened, code), list_end(&self.shortened, code)
+            while at < end and consistent:
+                forced = self.only_open_literal(values, at[0])
+                if forced > CONFLICT:
+                    values[forced], values[forced ^ 1], trail[tail] = 1, -1, forced
+                    tail += 1
+                consistent = forced != CONFLICT
+                at += 1
+        self.assigned = tail
+        self.visits += visits
+        return consistent
+
+    cdef i32 only_open_literal(self, const i8* values, i32 clause) noexcept nogil:
+        """Goes round from where the last search ended, or falsifying a long clause would take quadratic time."""
+        cdef i32* literals = list_begin(&self.clauses, clause)
+        cdef i32 size = <i32>list_size(&self.clauses, clause), at = self.resume[clause], found = CONFLICT, seen = 0
+        while seen < size:
+            seen += 1
+            if values[literals[at]] >= 0:
+                if values[literals[at]] > 0 or found != CONFLICT:
+                    self.resume[clause] = at
+                    found = NO_NEWS
+                    break
+                found = literals[at]
+            at = at + 1 if at + 1 < size else 0
+        self.visits += 4 + seen
+        return found
+
+    cdef void undo(self, i8* values, i32 position) noexcept nogil:
+        while self.assigned > position:
+            self.assigned -= 1
+            values[self.trail[self.assigned]] = values[self.trail[self.assigned] ^ 1] = 0
+
+    cdef bint is_free(self, const i8* values, i32 variable) noexcept nogil:
+        cdef i32 code
+        cdef i64 i
+        cdef i32* at
+        cdef i32* end
+        for code in range(2 * variable, 2 * variable + 2):
+            for i in range(self.implied.starts[code], self.implied.starts[code + 1]):
+                self.visits += 1
+                if values[self.implied.items[i]] <= 0:
+                    return False
+            for i in range(self.pairs.starts[code], self.pairs.starts[code + 1], 2):
+                self.visits += 2
+                if values[self.pairs.items[i]] <= 0 and values[self.pairs.items[i + 1]] <= 0:
+                    return False
+            for i in range(self.shortened.starts[code], self.shortened.starts[code + 1]):
+                at = list_begin(&self.clauses, self.shortened.items[i])
+                end = list_end(&self.clauses, self.shortened.items[i])
+                self.visits += end - at
+                while at < end and values[at[0]] <= 0:
+                    at += 1
+                if at == end:
+                    return False
+        return True

@@ -1,0 +1,1 @@
+"""Reading, propagating and simplifying clauses, and their search trees."""

@@ -1,0 +1,59 @@
+import math
+from dataclasses import replace
+
+import pytest
+from hypothesis import given, settings
+
+from satcount.cnf.components import split_components
+from satcount.cnf.simplify import simplify
+from satcount.cnf.xors import without_xors
+from satcount.kernels.stop import Stop
+from support.formulas import brute_force, formula_of, formulas, models
+
+
+def simplified(variables, clauses):
+    return simplify(formula_of(variables, clauses), Stop()).formula
+
+
+@given(formulas())
+@settings(max_examples=300)
+def test_simplification_keeps_the_count(formula):
+    reduced = simplify(without_xors(formula), Stop()).formula
+    assert float(brute_force(reduced)) == pytest.approx(brute_force(formula), rel=1e-12)
+
+
+@given(formulas(xors=False, shown=False, weights=False))
+def test_the_image_gives_back_every_model(formula):
+    result = simplify(formula, Stop())
+    codes = result.image.tolist()[1:]
+    lifted = [
+        sum((((classes << 1 | 1) >> (code >> 1)) & 1 ^ code & 1) << v for v, code in enumerate(codes))
+        for classes in models(replace(result.formula, variables=result.classes)).tolist()
+    ]
+    assert sorted(lifted) == models(formula).tolist()
+
+
+@given(formulas(most_variables=12, xors=False))
+def test_components_multiply_to_the_count(formula):
+    for most in (2, 100):
+        parts = split_components(formula, most)
+        assert len(parts) <= most
+        assert math.prod(brute_force(part.formula) for part in parts) == pytest.approx(brute_force(formula))
+
+
+def test_disjoint_clauses_are_components():
+    parts = split_components(formula_of(7, [[1, -4], [2, 3, 7], [-5, 6], [4, 6]]), 8)
+    assert [part.origin.tolist() for part in parts] == [[0, 1, 4, 5, 6], [0, 2, 3, 7]]
+
+
+def test_equivalent_literals_are_merged():
+    assert simplified(5, [[1, 2], [-2, 3], [-3, -1], [1, 4, 5]]).variables == 3
+
+
+def test_a_failed_literal_is_fixed():
+    reduced = simplified(3, [[-1, 2], [-1, 3], [-1, -2, -3]])
+    assert (reduced.variables, reduced.multiplier) == (0, 4)
+
+
+def test_a_long_xor_halves_the_count():
+    assert brute_force(without_xors(formula_of(10, [], [[1, -2, 3, 4, 5, 6, 7, 8, 9, 10]]))) == 512
