@@ -1,0 +1,1 @@
+"""Level models and their populations."""

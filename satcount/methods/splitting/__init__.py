@@ -1,0 +1,5 @@
+"""Splitting: a population climbs through nested sets, and the shares that survive multiply to the estimate.
+
+`climb` is the one loop, `engine` makes a recipe of it for any level model, and `recapture` counts its last level by
+capture-recapture. The other modules are about formulas.
+"""

@@ -1,0 +1,219 @@
+"""Splitting of any level model, as a recipe for the run loop. The models' contract is in kernels/splitting/levels.pxd.
+
+Splitting(partial(MyModel, data)).count(run)                   an estimate of exp(log_size) * P(score >= target)
+plan = Splitting(...).plan(run)                                the pilot alone; None if it never reached the target
+plan.recipe(), plan.annotated(estimate)                        for a run loop of one's own
+plan.population(seed, size, stop)                              particles at the target
+for population in Splitting(...).search(run): population.best  optimisation
+"""
+
+import itertools
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from satcount.errors import InputError
+from satcount.kernels.splitting.levels import LevelModel, Population
+from satcount.kernels.stop import Stop
+from satcount.methods.splitting.climb import Policy, Step, climb, log_product, refill
+from satcount.options.se import BUDGET
+from satcount.options.splitting import CLONING, ESTIMATOR, LEVELS, RARITY, SCAN, SWEEPS
+from satcount.run.context import Run
+from satcount.run.estimate import Estimate
+from satcount.run.loop import estimate_mean
+from satcount.run.recipe import Recipe, Replicate, Seed
+
+_SPARE_BYTES = 40  # for each particle: its score, its fingerprint and room to sort both
+_PILOT_FACTOR = 4  # the first pilot against the first replicate
+_PILOTS = 16
+_PILOT_KEY, _SEARCH_KEY, _DIRECT_KEY = range(3)
+_ADAPTIVE_BIAS = "Levels chosen from the sample that they count make this estimate biased."
+_CLONING_BIAS = {
+    "basic": "Basic splitting lets the population's size follow its elites, and this estimate is biased.",
+    "enhanced": "Enhanced splitting drops duplicates, which makes this estimate biased.",
+    "none": "The N=1 policy takes waiting times for ratios, which makes this estimate biased, often by far.",
+}
+
+
+def unreached(method: str) -> Estimate:
+    return Estimate(method, notes=("No particle reached the last level. Allow more time, or try another method.",))
+
+
+@dataclass(frozen=True)
+class Splitting:
+    make_model: Callable[[], LevelModel]  # picklable: a class, or a partial of one
+    first_budget: int = 256  # particles
+    sweeps: int = 1  # unless --sweeps is given
+    rarity: float = 0.3  # unless --rarity is given
+    holds_gil: bool = False  # set it for an ArrayModel, if that can go to another process
+    extra: Callable[[Population], Any] | None = None  # picklable; reads the last elites (maybe none) for the replicate
+
+    def count(self, run: Run, method: str = "splitting") -> Estimate:
+        """The estimate, with its trace."""
+        if (plan := self.plan(run, method)) is None:
+            return unreached(method)
+        if run.options[ESTIMATOR] == "direct":
+            return plan.count_directly(run)
+        return plan.annotated(estimate_mean(plan.recipe(), run.through(plan.annotated)))
+
+    def plan(self, run: Run, method: str = "splitting") -> "Plan | None":
+        """Run pilots of growing effort until one reaches the target."""
+        model = self.make_model()
+        policy = self.policy(run, model.target)
+        first, last = self.budgets(run, model)
+        run.publish(unreached(method))
+        for attempt, (size, sweeps) in zip(range(_PILOTS), _efforts(first, last, policy.sweeps), strict=False):
+            tried = policy if run.options.given(SWEEPS) else replace(policy, sweeps=sweeps)
+            population = Population(model, run.seed(_PILOT_KEY, attempt, 0), run.stop, policy.random_scan)
+            run.say(f"{method}: a pilot of {size:,} particles, {tried.sweeps:,} sweeps a level\n{_HEADING}")
+            trace = []
+            for step in climb(population, size, tried, traced=True):
+                run.say(_as_line(step))
+                trace.append(step)
+            if population.size:
+                if not _is_adaptive(run):
+                    tried = replace(tried, levels=tuple(step.level for step in trace))
+                first = min(last, max(first, size // _PILOT_FACTOR))
+                plan = Plan(self, method, tried, first, last, tuple(trace), model.log_size + log_product(trace))
+                run.publish(plan.annotated(Estimate(method, "lower-bound", plan.log_guess, notes=(_ONLY_A_PILOT,))))
+                return plan
+        return None
+
+    def search(self, run: Run) -> Iterator[Population]:
+        """Climb again and again with growing effort, and yield after each level. It ends only by Cancelled.
+
+        Each climb has a new population, with a `best` and `best_score` of its own.
+        """
+        model = self.make_model()
+        policy = self.policy(run, model.target)
+        for attempt, (size, sweeps) in enumerate(_efforts(*self.budgets(run, model), policy.sweeps)):
+            tried = policy if run.options.given(SWEEPS) else replace(policy, sweeps=sweeps)
+            population = Population(model, run.seed(_SEARCH_KEY, attempt, 0), run.stop, policy.random_scan)
+            for _ in climb(population, size, tried):
+                yield population
+
+    def policy(self, run: Run, target: float) -> Policy:
+        options = run.options
+        return Policy(
+            _given_levels(options[LEVELS], target),
+            options[RARITY] or self.rarity,
+            options[SWEEPS] or self.sweeps,
+            options[CLONING],
+            options[SCAN] == "random",
+        )
+
+    def budgets(self, run: Run, model: LevelModel) -> tuple[int, int]:
+        """The smallest and the largest population. A population takes twice its size while it grows or is sorted."""
+        largest = max(2, run.replicate_bytes // (2 * model.state_bytes + _SPARE_BYTES))
+        if (fixed := run.options[BUDGET]) is None:
+            return min(self.first_budget, largest), largest
+        if fixed > 8 * largest:
+            raise InputError(f"a budget of {fixed:,} needs more than --memory allows; at most {8 * largest:,} fits")
+        return fixed, fixed
+
+
+@dataclass(frozen=True)
+class Plan:
+    """What a pilot found. Replicates use fresh seeds, so nothing here biases them."""
+
+    splitting: Splitting
+    method: str
+    policy: Policy
+    first_budget: int
+    last_budget: int
+    trace: tuple[Step, ...]
+    log_guess: float
+
+    @property
+    def bias(self) -> str | None:
+        return _CLONING_BIAS.get(self.policy.cloning, None if self.policy.levels else _ADAPTIVE_BIAS)
+
+    def recipe(self) -> Recipe:
+        sampler = partial(_ProductSampler, self)
+        return Recipe(self.method, sampler, self.first_budget, self.last_budget, self.bias, self.splitting.holds_gil)
+
+    def annotated(self, estimate: Estimate) -> Estimate:
+        """With the pilot's levels under the key `trace`."""
+        rows = [{"level": s.level, "elites": s.elites, "distinct": s.distinct, "ratio": s.ratio} for s in self.trace]
+        return estimate.noting(trace=rows)
+
+    def ascend(self, model: LevelModel, seed: Seed, size: int, stop: Stop) -> tuple[Population, list[Step]]:
+        """One run: the elites of the target, of which there may be none, and the steps on the way."""
+        population = Population(model, seed, stop, self.policy.random_scan)
+        return population, list(climb(population, size, self.policy))
+
+    def population(self, seed: Seed, size: int, stop: Stop, model: LevelModel | None = None) -> Population:
+        """`size` particles at the target, near the model's law there but not independent; none if the run died."""
+        population, _ = self.ascend(model or self.splitting.make_model(), seed, size, stop)
+        if population.size:
+            refill(population, population.model.target, size, replace(self.policy, cloning="even"))
+        return population
+
+    def count_directly(self, run: Run) -> Estimate:
+        """The direct estimator: the distinct solutions met, until two doublings of the population add none."""
+        model, seen = self.splitting.make_model(), np.empty(0, np.uint64)
+        size, idle = self.first_budget, 0
+        estimate = unreached(self.method)
+        for attempt in itertools.count():
+            population = self.population(run.seed(_DIRECT_KEY, attempt, 0), size, run.stop, model)
+            known, seen = len(seen), np.union1d(seen, population.fingerprints())
+            idle = idle + 1 if len(seen) == known > 0 else 0
+            if len(seen):
+                estimate = self.annotated(Estimate.at_least(math.log(len(seen)), self.method, _DIRECT))
+                run.publish(estimate := estimate.noting(biased=True))
+            if idle == 2 or seen.nbytes > run.replicate_bytes // 4:
+                break
+            size = min(2 * size, self.last_budget)
+        return estimate
+
+
+class _ProductSampler:
+    def __init__(self, plan: Plan) -> None:
+        self._plan, self._model = plan, plan.splitting.make_model()
+
+    def __call__(self, seed: Seed, budget: int, stop: Stop) -> Replicate:
+        population, steps = self._plan.ascend(self._model, seed, budget, stop)
+        extra = self._plan.splitting.extra
+        return Replicate(self._model.log_size + log_product(steps), None, self._model.work, extra and extra(population))
+
+
+_ONLY_A_PILOT = "Only the pilot finished. Allow more time."
+_DIRECT = "The direct estimator counts the distinct solutions that it met, so it is biased: there may be more."
+_HEADING = f"{'level':>14}{'elites':>10}{'distinct':>10}{'ratio':>9}"
+
+
+def _as_line(step: Step) -> str:
+    return f"{step.level:>14.8g}{step.elites:>10,}{step.distinct or 0:>10,}{step.ratio:>9.4f}"
+
+
+def _efforts(first: int, last: int, sweeps: int) -> Iterator[tuple[int, int]]:
+    """Particles and sweeps, which double in turn."""
+    size = min(_PILOT_FACTOR * first, last)
+    for attempt in itertools.count():
+        yield size, sweeps
+        if attempt % 2 and size < last:
+            size = min(2 * size, last)
+        else:
+            sweeps = min(2 * sweeps, 1 << 30)
+
+
+def _is_adaptive(run: Run) -> bool:
+    return isinstance(run.options[LEVELS], str) and run.options[LEVELS] == "adaptive"
+
+
+def _given_levels(given: Any, target: float) -> tuple[float, ...] | None:
+    if isinstance(given, str) and given in ("pilot", "adaptive"):
+        return None
+    try:
+        levels = [float(level) for level in (given.split(",") if isinstance(given, str) else given)]
+    except (TypeError, ValueError):
+        levels = []
+    if not levels or not all(low < high for low, high in itertools.pairwise([-math.inf, *levels])):
+        raise InputError(f"levels must be pilot, adaptive or a rising list of scores, not {given!r}")
+    if levels[-1] > target:
+        raise InputError(f"the level {levels[-1]:g} is above the last one, which is {target:g}")
+    return (*(level for level in levels if level < target), target)
