@@ -1,0 +1,105 @@
+"""An integer program from whatever a user has: an OPB or LP file, or arrays."""
+
+import math
+import numbers
+import os
+import re
+from collections.abc import Callable
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from satcount.cnf.program import Constraint, IntegerProgram, Rational
+from satcount.cnf.program_bounds import bounded_program
+from satcount.errors import InputError
+from satcount.formats.lp import is_lp, parse_lp
+from satcount.formats.opb import parse_opb
+from satcount.formats.text import Text, read_text
+
+MAX_BYTES = 50_000_000
+
+_OTHER_FORMATS = {
+    rb"^p\s+w?cnf\s": "this is a DIMACS formula, not an OPB or LP file; count it with `satcount count`",
+    rb"^ROWS\s*$": "this is an MPS file; only OPB and CPLEX LP are read",
+}
+
+
+def parse_program(text: Text, warn: Callable[[str], None]) -> IntegerProgram:
+    """The content tells the format, not the file's name."""
+    if len(text.data) > MAX_BYTES:
+        raise InputError(f"the input is larger than the limit of {MAX_BYTES:,} bytes", text.name)
+    if is_lp(text):
+        return parse_lp(text, warn)
+    for pattern, cause in _OTHER_FORMATS.items():
+        if match := re.search(pattern, text.data, re.MULTILINE):
+            raise InputError(cause, text.name, text.data.count(b"\n", 0, match.start()) + 1)
+    return parse_opb(text, warn)
+
+
+def load_program(source: Any, warn: Callable[[str], None], bounds: Any = None) -> IntegerProgram:
+    """From a path, or from constraints and bounds in the forms that `scipy.optimize.milp` takes."""
+    if isinstance(source, IntegerProgram):
+        return source
+    if isinstance(source, str | os.PathLike):
+        if bounds is not None:
+            raise InputError("bounds go with arrays; a file states its own")
+        return parse_program(read_text(source, MAX_BYTES), warn)
+    blocks = [_block(block) for block in (source if isinstance(source, list) else [source])]
+    widths = {width for width, _ in blocks}
+    if len(widths) != 1:
+        raise InputError("give one or more matrices, all with the same number of columns")
+    width = widths.pop()
+    if hasattr(bounds, "lb"):
+        bounds = bounds.lb, bounds.ub
+    elif bounds is None:
+        bounds = 0, None
+    elif not isinstance(bounds, tuple | list) or len(bounds) != 2:
+        raise InputError("bounds must be (lower, upper) or a scipy.optimize.Bounds")
+    lower = [None if side is None else math.ceil(side) for side in _sides(bounds[0], width, -math.inf, "lower bounds")]
+    upper = [None if side is None else math.floor(side) for side in _sides(bounds[1], width, math.inf, "upper bounds")]
+    constraints = [constraint for _, rows in blocks for constraint in rows]
+    return bounded_program([f"x[{column}]" for column in range(width)], lower, upper, constraints)
+
+
+def _block(block: Any) -> tuple[int, list[Constraint]]:
+    if hasattr(block, "lb"):
+        block = block.A, block.lb, block.ub
+    if not isinstance(block, tuple) or len(block) != 3:
+        raise InputError("give a path, a tuple (A, low, high), a scipy.optimize.LinearConstraint, or a list of those")
+    matrix, low, high = block
+    if hasattr(matrix, "tocoo"):
+        matrix = matrix.tocoo()
+        entries = zip(matrix.row.tolist(), matrix.col.tolist(), matrix.data.tolist(), strict=True)
+    else:
+        matrix = np.atleast_2d(np.array(matrix, object))
+        if matrix.ndim != 2:
+            raise InputError(f"the matrix must have two dimensions, not {matrix.ndim}")
+        places = np.nonzero(matrix != 0)
+        entries = zip(places[0].tolist(), places[1].tolist(), matrix[places].tolist(), strict=True)
+    height, width = matrix.shape if len(matrix.shape) == 2 else (1, *matrix.shape)
+    rows: list[dict[int, Rational]] = [{} for _ in range(height)]
+    for row, column, value in entries:
+        rows[row][column] = rows[row].get(column, 0) + _rational(value, "matrix")
+    sides = _sides(low, height, -math.inf, "low sides"), _sides(high, height, math.inf, "high sides")
+    return width, [Constraint.of(*row) for row in zip(rows, *sides, strict=True)]
+
+
+def _sides(given: Any, count: int, missing: float, what: str) -> list[Rational | None]:
+    values = np.array(given, object).ravel().tolist()
+    if len(values) not in (1, count):
+        raise InputError(f"there are {len(values):,} {what}, where 1 or {count:,} are needed")
+    sides = [None if value is None or value == missing else _rational(value, what) for value in values]
+    return sides if len(sides) == count else sides * count
+
+
+def _rational(value: Any, what: str) -> Rational:
+    """A float stands for the decimal that it prints as."""
+    if isinstance(value, numbers.Integral | np.bool_):
+        return int(value)
+    if isinstance(value, numbers.Number):
+        try:
+            return Fraction(str(value))
+        except ValueError:
+            pass
+    raise InputError(f"{value!r} in the {what} is not a finite number")

@@ -1,0 +1,49 @@
+import math
+
+import pytest
+from hypothesis import given, settings
+from pysat.solvers import Solver
+
+from satcount.cnf import linear
+from satcount.cnf.linear import LinearEncoder, encode_program
+from satcount.cnf.program import Constraint, IntegerProgram
+from satcount.errors import InputError
+from support.programs import programs, solutions
+
+
+def all_models(formula) -> int:
+    """Over every variable, so an auxiliary one that is not defined would show."""
+    clauses = list(formula.clauses)
+    if [] in clauses:
+        return 0
+    with Solver("minisat22", [*clauses, *([v, -v] for v in range(1, formula.variables + 1))]) as solver:
+        return sum(1 for _ in solver.enum_models()) if formula.variables else 1
+
+
+@pytest.mark.parametrize("spare_nodes", [4096, -(10**9)], ids=["diagrams", "adders"])
+@settings(max_examples=80, derandomize=True, deadline=None)
+@given(program=programs(most_variables=4))
+def test_the_encoding_keeps_the_count(program, spare_nodes):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(linear, "_SPARE_NODES", spare_nodes)
+        assert all_models(encode_program(program)) == len(solutions(program))
+
+
+@pytest.mark.parametrize(("size", "low", "high"), [(14, 1, 1), (14, 0, 1), (9, 4, 4), (9, 2, 7), (3, 4, 5), (0, 0, 0)])
+def test_cardinality(size, low, high):
+    encoder = LinearEncoder(size)
+    encoder.add_linear(range(1, size + 1), None, low, high)
+    assert all_models(encoder.formula()) == sum(math.comb(size, ones) for ones in range(low, high + 1))
+
+
+def test_coefficients_of_any_size():
+    big = 10**30
+    row = Constraint.of({0: big + 1, 1: -big, 2: 3 * big + 7}, big, 4 * big + 8)
+    program = IntegerProgram(("a", "b", "c"), (0, 0, 0), (4, 5, 2), (row,))
+    assert all_models(encode_program(program)) == len(solutions(program)) > 0
+
+
+def test_a_huge_encoding_is_refused_before_it_is_built():
+    row = Constraint.of({variable: 2**200 - 1 - variable for variable in range(100)}, None, 2**240)
+    with pytest.raises(InputError, match="over the limit"):
+        encode_program(IntegerProgram(("x",) * 100, (0,) * 100, (2**50,) * 100, (row,)))
