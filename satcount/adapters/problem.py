@@ -1,0 +1,103 @@
+"""What an adapter provides, and how a problem is routed to a method."""
+
+import os
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping
+from importlib import import_module
+from typing import Any
+
+from satcount.adapters import ADAPTERS
+from satcount.adapters.encoding import Encoding
+from satcount.cnf.formula import Formula
+from satcount.errors import InputError
+from satcount.options.adapters import EMIT_CNF, VIA
+from satcount.options.count import METHOD
+from satcount.options.run import REQUIRE
+from satcount.run.context import Run
+from satcount.run.estimate import Estimate
+
+Route = Callable[[Run], Estimate]
+
+
+class Problem(ABC):
+    """Something to count. Only the encoding is required; with it, every method for formulas applies."""
+
+    task = "mc"  # or wmc, where the answer is a real number
+
+    @abstractmethod
+    def encode(self, cnf: Encoding) -> None:
+        """Write a formula with the same count. Call `cnf.expect` first, so that too large a one is refused early."""
+
+    def routes(self) -> Mapping[str, Route]:
+        """The methods that run on the problem itself, by name. `auto` takes its own entry, or else the first."""
+        return {}
+
+    def shortcut(self, run: Run) -> Estimate | None:
+        """The exact count, if a bounded try finds it. Only `auto` and `exact` ask."""
+        return None
+
+    def needs_direct_route(self) -> str | None:
+        """The flag of a request that the formula cannot serve, if there is one."""
+        return None
+
+
+def load_problem(name: str, source: Any, run: Run) -> Problem:
+    module, function = ADAPTERS[name].split(":")
+    return getattr(import_module(f"satcount.adapters.{module}"), function)(source, run)
+
+
+def formula_of(problem: Problem, run: Run) -> Formula:
+    cnf = Encoding(run.stop)
+    problem.encode(cnf)
+    return cnf.formula()
+
+
+def count_problem(problem: Problem, run: Run) -> Estimate:
+    """Obeys --method, --via, --require and --emit-cnf."""
+    method, via = run.options[METHOD], run.options[VIA]
+    run.set_task(problem.task)
+    route = _direct_route(problem, run)
+    formula = _emit(problem, run)
+    if via != "cnf" and method in ("auto", "exact") and (settled := problem.shortcut(run)):
+        return settled.noting(via="direct")
+    if route:
+        return route(run.through(lambda estimate: estimate.noting(via="direct"))).noting(via="direct")
+
+    from satcount.methods.counting import count_formula
+
+    formula = formula or formula_of(problem, run)
+    run.say(f"encoded in {formula.variables:,} variables and {len(formula.clauses):,} clauses")
+    return count_formula(formula, run.through(lambda estimate: estimate.noting(via="cnf")), method).noting(via="cnf")
+
+
+def _direct_route(problem: Problem, run: Run) -> Route | None:
+    method, via = run.options[METHOD], run.options[VIA]
+    routes, need = problem.routes(), problem.needs_direct_route()
+    if via == "cnf":
+        if need:
+            raise InputError(f"{need} does not work with --via cnf")
+        return None
+    if method == "auto" and run.options[REQUIRE] in ("exact", "pac") and via == "auto" and not need:
+        return None  # sampling proves nothing
+    route = routes.get(method) or (next(iter(routes.values()), None) if method == "auto" else None)
+    if route is None and (need or via == "direct"):
+        offered = ", ".join(dict.fromkeys(["auto", *routes])) if routes else "no method"
+        raise InputError(f"{need or '--via direct'} works with {offered} on this problem, not with {method}")
+    return route
+
+
+def _emit(problem: Problem, run: Run) -> Formula | None:
+    path = run.options[EMIT_CNF]
+    if path is None:
+        return None
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"emit cnf must be a path, not {path!r}")
+
+    from satcount.formats.dimacs import write_dimacs
+
+    formula = formula_of(problem, run)
+    try:
+        write_dimacs(formula, path)
+    except OSError as error:
+        raise InputError(f"cannot write it: {(error.strerror or str(error)).lower()}", os.fsdecode(path)) from None
+    return formula

@@ -1,0 +1,203 @@
+"""Graphs from delimited text: one edge a row, with further columns of numbers."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+
+from satcount.errors import InputError, located
+from satcount.formats.delimited import Row, Sheet, Warn, column_key, is_number
+from satcount.formats.graph import Columns, Graph, plain_name
+
+_TAILS = "source from tail start src origin before earlier first parent predecessor prerequisite left u i"
+_HEADS = "target to head end dst dest destination sink after later second child successor dependent right v j"
+_NOUNS = "node|vertex|id|name|point|task|city"
+_ARROWS = ("->", "-->", "--", "<", "\u2192")
+_MISSING = ("", "na", "n/a", "nan", "null", "none", "-")
+
+
+@dataclass(frozen=True)
+class _Layout:
+    tail: int = 0
+    head: int = 1
+    header: Row | None = None
+
+
+def graph_of_sheet(sheet: Sheet, warn: Warn, directed: bool, wanted: Columns) -> Graph:
+    rows = [_without_arrow(row) for row in sheet.rows]
+    layout, rows = _find_header(sheet, rows, warn)
+    if not rows:
+        raise InputError("there are no edges below the header", sheet.name, sheet.rows[-1].line)
+    index: dict[str, int] = {}
+    edges = _edge_rows(sheet, rows, layout, index, warn)
+    ends = [
+        [index.setdefault(plain_name(row.cells[column]), len(index)) for column in (layout.tail, layout.head)]
+        for row in edges
+    ]
+    tails, heads = np.array(ends, np.int32).reshape(-1, 2).T
+    _warn_of_lookalikes(sheet, index, warn)
+    columns = {
+        name: np.array([_value(sheet, row, column, name) for row in edges])
+        for name, column in _wanted_columns(layout, edges, wanted).items()
+    }
+    lines = [row.line for row in edges]
+    return Graph(list(index), tails.copy(), heads.copy(), directed, columns, sheet.name, lines)
+
+
+def _without_arrow(row: Row) -> Row:
+    """`a -> b` is a pair, and so is networkx's `a b {}`."""
+    cells = row.cells
+    if len(cells) < 3:
+        return row
+    if cells[1] in _ARROWS:
+        return Row(row.line, [cells[0], *cells[2:]])
+    return Row(row.line, [*cells[:2], " ".join(cells[2:])]) if cells[2].startswith("{") else row
+
+
+def _end_columns(cells: list[str]) -> tuple[int, int] | None:
+    """Where a header has the two ends of an edge."""
+    keys = [column_key(cell) for cell in cells]
+
+    def find(words: str, suffix: str) -> int | None:
+        for word in words.split():
+            for column, key in enumerate(keys):
+                if re.fullmatch(f"({_NOUNS})*{word}({_NOUNS})*", key):
+                    return column
+        return next((column for column, key in enumerate(keys) if re.fullmatch(f"({_NOUNS})[{suffix}]", key)), None)
+
+    tail, head = find(_TAILS, "1a"), find(_HEADS, "2b")
+    return None if tail is None or head is None else (tail, head)
+
+
+def _shape(name: str) -> str:
+    """Alike for the names of one scheme: 1 and 27, v1 and v27, a and b."""
+    return "a" if len(name) == 1 and name.isalpha() else re.sub(r"\d+", "0", plain_name(name))
+
+
+def _find_header(sheet: Sheet, rows: list[Row], warn: Warn) -> tuple[_Layout, list[Row]]:
+    """A row is a title or a header only if it has no part in the graph: its words come up nowhere else."""
+    uses = Counter(cell for row in rows for cell in row.cells)
+    for position, row in enumerate(rows[:12]):
+        ends = _end_columns(row.cells)
+        fits = position + 1 == len(rows) or sheet.separator != " " or len(row.cells) <= len(rows[-1].cells) + 1
+        if ends and fits and _is_header(row, ends, rows[position + 1 :], uses, position):
+            below = [other for other in rows[position + 1 :] if other.cells != row.cells]
+            return _Layout(*ends, row), below
+
+    later = rows[len(rows) // 2 :]
+    width = Counter(len(row.cells) for row in reversed(later)).most_common(1)[0][0]
+    shapes = {_shape(cell) for row in later for cell in row.cells[:2] if len(row.cells) > 1}
+    has_scheme = len(rows) > 2 and len(shapes) <= 2 and all("0" in shape or shape == "a" for shape in shapes)
+    numeric = [c for c in range(2, width) if all(is_number(row.cells[c]) for row in later if len(row.cells) > c)]
+
+    def is_text(row: Row) -> bool:
+        if any(uses[cell] > 1 for cell in row.cells[:2]):
+            return False
+        if len(row.cells) == 1:
+            return _shape(row.cells[0]) not in shapes
+        if has_scheme and all(_shape(cell) not in shapes and len(cell) > 1 for cell in row.cells[:2]):
+            return True
+        words_for_numbers = any(c < len(row.cells) and not is_number(row.cells[c]) for c in numeric)
+        return words_for_numbers or not row.cells[0] or (len(row.cells) > width and not is_number(row.cells[-1]))
+
+    first = next((position for position, row in enumerate(rows) if not is_text(row)), len(rows))
+    if first == len(rows):
+        raise InputError("there are no edges: each row needs two vertices", sheet.name, rows[0].line)
+    header = rows[first - 1] if first and len(rows[first - 1].cells) == width else None
+    for row in rows[:first]:
+        if len(row.cells) <= 2 and (row is not header or sheet.separator == " ") and " " not in row.cells[0]:
+            warn(
+                located(f"{' '.join(row.cells)!r} is read as a heading, not as part of the graph", sheet.name, row.line)
+            )
+    _doubt_first_edge(sheet, rows[first:], uses, header is None and not has_scheme, warn)
+    return _Layout(header=header), rows[first:]
+
+
+def _is_header(row: Row, ends: tuple[int, int], below: list[Row], uses: Counter[str], position: int) -> bool:
+    names = [row.cells[column] for column in ends]
+    copies = 1 + sum(other.cells == row.cells for other in below)
+    if any(uses[name] > copies for name in names) and (position or len(row.cells) == 2 or is_number(row.cells[-1])):
+        return False
+    if all(len(name) == 1 for name in names):  # `u v` heads a list of numbers, but among letters it is an edge
+        lettered = all(_shape(cell) == "a" for other in below for cell in other.cells[:2])
+        return not lettered or (len(row.cells) > 2 and not is_number(row.cells[-1]))
+    return True
+
+
+def _doubt_first_edge(sheet: Sheet, rows: list[Row], uses: Counter[str], may_be_header: bool, warn: Warn) -> None:
+    cells, line = rows[0].cells, rows[0].line
+    if len(cells) < 2 or len(rows) < 3:
+        return
+    if may_be_header and all(uses[cell] == 1 and len(cell) > 1 and not is_number(cell) for cell in cells):
+        cause = f"{cells[0]!r} and {cells[1]!r} are in no other row, so this may be an edge or a heading"
+        fix = "start a heading with #, or put the header `source target` above an edge"
+        lone = sum(all(uses[cell] == 1 for cell in row.cells[:2]) for row in rows)
+        if lone == 1 and len(rows) > 4:
+            raise InputError(f"{cause}; {fix}", sheet.name, line)
+        warn(located(f"{cause}. It is read as an edge; {fix}", sheet.name, line))
+    elif len(cells) == 2 and cells[1] == str(len(rows) - 1) and uses[cells[1]] == 1:
+        others = {cell for row in rows[1:] for cell in row.cells[:2]}
+        if cells[0] == str(len(others)):
+            warn(located("read as an edge; if it gives the graph's size, start it with #", sheet.name, line))
+
+
+def _edge_rows(sheet: Sheet, rows: list[Row], layout: _Layout, index: dict[str, int], warn: Warn) -> list[Row]:
+    """The rows that are edges. A name alone is a vertex, and enters `index`."""
+    widths = Counter(len(row.cells) for row in rows if len(row.cells) > 1)
+    usual = widths.most_common(1)[0][0] if widths else 2
+    widest = max(usual, len(layout.header.cells) if layout.header else 0)
+    edges, alone = [], []
+    for row in rows:
+        cells = row.cells
+        ends = [cells[column] for column in (layout.tail, layout.head) if column < len(cells) and cells[column]]
+        if len(ends) == 2:
+            if len(cells) > widest and (layout.header or not is_number(cells[-1])):
+                cause = f"this row has {len(cells)} cells, but others have {usual}; quote a name that has several words"
+                raise InputError(cause, sheet.name, row.line)
+            edges.append(row)
+        elif len(ends) == 1 and sum(map(bool, cells)) == 1 and not re.search(r"[\s,;]", ends[0]):
+            alone.append(row)
+            index.setdefault(plain_name(ends[0]), len(index))
+        else:
+            shown = sheet.separator.join(cells)[:60]
+            raise InputError(f"an edge needs two vertices, not {shown!r}; start a note with #", sheet.name, row.line)
+    if alone:
+        which = "this row has one name, and is" if len(alone) == 1 else f"{len(alone)} rows have one name; each is"
+        warn(located(f"{which} read as a vertex", sheet.name, alone[0].line))
+    if not layout.header and edges and usual > 2 and len(widths) > 2:
+        cause = "the rows differ in length, as in an adjacency list; give one edge a row"
+        raise InputError(cause, sheet.name, next(row.line for row in edges if len(row.cells) != usual))
+    return edges
+
+
+def _warn_of_lookalikes(sheet: Sheet, index: dict[str, int], warn: Warn) -> None:
+    seen: dict[str, str] = {}
+    for name in index:
+        other = seen.setdefault(" ".join(name.casefold().split()).lstrip("0"), name)
+        if other != name and max(len(name), len(other)) > 1:
+            warn(located(f"{other!r} and {name!r} are read as two vertices", sheet.name, None))
+            return
+
+
+def _wanted_columns(layout: _Layout, edges: list[Row], wanted: Columns) -> dict[str, int]:
+    if layout.header is None:
+        width = max((len(row.cells) for row in edges), default=0)
+        return dict(zip(wanted, range(2, width), strict=False))
+    keys = {column_key(cell): column for column, cell in enumerate(layout.header.cells)}
+    keys = {key: column for key, column in keys.items() if column not in (layout.tail, layout.head)}
+    found = {}
+    for name, aliases in wanted.items():
+        matches = [keys[alias] for alias in aliases if alias in keys]
+        matches += [column for alias in aliases for key, column in keys.items() if len(alias) > 3 and alias in key]
+        if matches:
+            found[name] = matches[0]
+    return found
+
+
+def _value(sheet: Sheet, row: Row, column: int, name: str) -> float:
+    cell = row.cells[column] if column < len(row.cells) else ""
+    if len(row.cells) == 3 and row.cells[2].startswith("{"):  # as networkx writes attributes
+        entry = re.search(rf"'(?:{re.escape(name)}|weight)': ([^,}}]+)", row.cells[2])
+        cell = entry[1] if entry and column == 2 else ""
+    return np.nan if cell.casefold() in _MISSING else float(sheet.number(cell, row.line))

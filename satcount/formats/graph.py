@@ -1,0 +1,83 @@
+"""The graph that readers make and adapters count on."""
+
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from satcount.errors import InputError
+
+MAX_VERTICES = 1_000_000
+
+Indices = NDArray[np.int32]
+
+# The numbers that a caller wants for each edge: its own name for each, and the names (as `column_key` gives them) that
+# a file may use, best first. Columns with no header, and a matrix's entries, fill them in order.
+Columns = Mapping[str, Sequence[str]]
+
+
+@dataclass(frozen=True, eq=False)
+class Graph:
+    """Edge i leads from `tails[i]` to `heads[i]`, as indices of `names`. Loops and parallel edges are as read."""
+
+    names: Sequence[Hashable]
+    tails: Indices
+    heads: Indices
+    directed: bool = False
+    columns: Mapping[str, NDArray[np.float64]] = field(default_factory=dict)  # NaN where an edge has no value
+    source: str | None = None  # for messages
+    lines: Sequence[int] | None = None  # of each edge
+    terminals: Mapping[str, int] = field(default_factory=dict)  # `s` and `t`, where the file marks them
+
+    @property
+    def size(self) -> int:
+        return len(self.names)
+
+    def edges(self) -> list[tuple[int, int]]:
+        return list(zip(self.tails.tolist(), self.heads.tolist(), strict=True))
+
+    def vertex(self, name: object, role: str = "vertex") -> int:
+        """The index of a vertex, given as itself or as its text."""
+        wanted = plain_name(str(name).strip())
+        found = [index for index, other in enumerate(self.names) if other == name]
+        found = found or [index for index, other in enumerate(self.names) if plain_name(str(other)) == wanted]
+        if not found:
+            some = ", ".join(str(other) for other in self.names[:5]) + (", ..." if self.size > 5 else "")
+            raise InputError(f"the {role} {name!r} is not in the graph, whose vertices are {some}", self.source)
+        return found[0]
+
+    def refuse_edges(self, bad: NDArray[np.bool_], cause: str) -> None:
+        """Raises an InputError that locates the first edge that is marked bad; `cause` continues its name."""
+        for edge in np.flatnonzero(bad)[:1]:
+            ends = f"from {self.names[self.tails[edge]]} to {self.names[self.heads[edge]]}"
+            raise InputError(f"the edge {ends} {cause}", self.source, self.lines[edge] if self.lines else None)
+
+    def keeping(self, edges: NDArray[np.intp]) -> "Graph":
+        return replace(
+            self,
+            tails=self.tails[edges],
+            heads=self.heads[edges],
+            columns={name: values[edges] for name, values in self.columns.items()},
+            lines=self.lines and [self.lines[edge] for edge in edges.tolist()],
+        )
+
+    def edge_keys(self) -> NDArray[np.int64]:
+        """Equal for parallel edges."""
+        tails, heads = self.tails.astype(np.int64), self.heads.astype(np.int64)
+        if not self.directed:
+            tails, heads = np.minimum(tails, heads), np.maximum(tails, heads)
+        return tails * self.size + heads
+
+    def without_repeats(self) -> "Graph":
+        """The first of each set of parallel edges."""
+        return self.keeping(np.sort(np.unique(self.edge_keys(), return_index=True)[1]))
+
+    def without_loops(self) -> "Graph":
+        return self.keeping(np.flatnonzero(self.tails != self.heads))
+
+
+def plain_name(name: str) -> str:
+    """Spreadsheets turn the vertex 7 into 7.0."""
+    whole, point, rest = name.replace(",", ".").partition(".")
+    return whole if point and whole.isdecimal() and rest in ("0", "00") else name

@@ -1,0 +1,253 @@
+"""Matrices from Matrix Market files, delimited text, numpy, scipy and nested lists."""
+
+import io
+import os
+import re
+from collections import Counter
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from satcount.errors import InputError, located
+from satcount.formats.delimited import Row, Sheet, Warn, column_key, is_number, split_rows
+from satcount.formats.text import Text, read_text
+
+MAX_SIDE = 1_000_000
+MAX_CELLS = 50_000_000
+
+_TOTALS = ("total", "totals", "sum", "all", "grandtotal")
+
+
+@dataclass(frozen=True, eq=False)
+class Matrix:
+    """The entries that are not 0, by row and then by column. They are finite."""
+
+    shape: tuple[int, int]
+    rows: NDArray[np.int64]
+    columns: NDArray[np.int64]
+    values: NDArray[np.float64]
+    source: str | None = None  # for messages
+    row_names: tuple[str, ...] | None = None
+    column_names: tuple[str, ...] | None = None
+    lines: tuple[int, ...] | None = None  # of each row, in delimited text
+
+    def dense(self) -> NDArray[np.float64]:
+        if self.shape[0] * self.shape[1] > MAX_CELLS:
+            raise InputError(f"the matrix has more than the limit of {MAX_CELLS:,} cells", self.source)
+        array = np.zeros(self.shape)
+        array[self.rows, self.columns] = self.values
+        return array
+
+    def refuse_entries(self, bad: NDArray[np.bool_], rule: str) -> None:
+        """Raises an InputError that locates the first of `values` that is marked bad."""
+        for entry in np.flatnonzero(bad)[:1]:
+            row, column = int(self.rows[entry]), int(self.columns[entry])
+            cause = f"the entry in row {row + 1}, column {column + 1} is {self.values[entry]:g}, but {rule}"
+            raise InputError(cause, self.source, self.lines[row] if self.lines else None)
+
+    def require_square(self) -> int:
+        if self.shape[0] != self.shape[1]:
+            cause = f"the matrix is not square: it has {self.shape[0]:,} rows and {self.shape[1]:,} columns"
+            raise InputError(cause, self.source)
+        return self.shape[0]
+
+
+def load_matrix(source: Any, warn: Warn) -> Matrix:
+    """From a path, a numpy array, a scipy sparse matrix, a pandas frame or a list of rows."""
+    if isinstance(source, str | os.PathLike):
+        text = read_text(source)
+        if is_matrix_market(text):
+            return read_matrix_market(text, warn)
+        sheet = split_rows(text)
+        return without_banner(sheet, warn) or matrix_of_sheet(sheet, warn)
+    if hasattr(source, "tocoo"):
+        return _from_sparse(source, None)
+    try:
+        array = np.asarray(source)
+        array = array if array.dtype.kind == "c" else array.astype(np.float64)
+    except (TypeError, ValueError, OverflowError):
+        raise InputError("a matrix must be a file, an array or rows of numbers, all of one length") from None
+    return _from_dense(array.reshape(0, 0) if array.shape == (0,) else array, None)
+
+
+def _from_dense(array: NDArray[Any], source: str | None, **labels: Any) -> Matrix:
+    if array.ndim != 2:
+        raise InputError(f"a matrix has two dimensions, and this has {array.ndim}", source)
+    rows, columns = np.nonzero(array)
+    return _checked(array.shape, rows, columns, array[rows, columns], source, **labels)
+
+
+def _from_sparse(sparse: Any, source: str | None) -> Matrix:
+    if len(sparse.shape) != 2:
+        raise InputError(f"a matrix has two dimensions, and this has {len(sparse.shape)}", source)
+    entries = sparse.tocoo(copy=True)
+    entries.sum_duplicates()
+    entries.eliminate_zeros()
+    order = np.lexsort((entries.col, entries.row))
+    return _checked(entries.shape, entries.row[order], entries.col[order], entries.data[order], source)
+
+
+def _checked(shape: Any, rows: Any, columns: Any, values: Any, source: str | None, **labels: Any) -> Matrix:
+    if max(shape) > MAX_SIDE:
+        raise InputError(f"the matrix has more than the limit of {MAX_SIDE:,} rows or columns", source)
+    if values.dtype.kind == "c":
+        raise InputError("the entries are complex numbers; they must be real", source)
+    rows, columns, values = rows.astype(np.int64), columns.astype(np.int64), values.astype(np.float64)
+    matrix = Matrix((int(shape[0]), int(shape[1])), rows, columns, values, source, **labels)
+    matrix.refuse_entries(~np.isfinite(values), "entries must be finite")
+    return matrix
+
+
+def is_matrix_market(text: Text) -> bool:
+    return bool(re.match(rb"\s*%+\s*MatrixMarket", text.data, re.IGNORECASE))
+
+
+def read_matrix_market(text: Text, warn: Warn) -> Matrix:
+    from scipy.io import mminfo, mmread
+
+    # scipy is strict about spacing and ignores what follows a number, so the lines are tidied and checked first.
+    lines = [b" ".join(line.split()) for line in text.data.split(b"\n")]
+    first = next(number for number, line in enumerate(lines) if line)
+    banner = b"%%MatrixMarket" + lines[first].lower().partition(b"matrixmarket")[2]
+    numbered = [(number, line) for number, line in enumerate(lines, 1) if line and not line.startswith(b"%")]
+    body = [line.replace(b",", b".") for _, line in numbered]
+    data = b"\n".join([banner, *body, b""])
+    try:
+        height, width, entries, layout, field, symmetry = mminfo(io.BytesIO(data))
+        if max(height, width) > MAX_SIDE or entries > MAX_CELLS:
+            raise InputError(f"the limits are {MAX_SIDE:,} rows or columns and {MAX_CELLS:,} entries", text.name)
+        if field == "complex":
+            raise InputError("the entries are complex numbers; they must be real", text.name, first + 1)
+        value = {"pattern": b"", "integer": rb" [+-]?\d+"}.get(field, rb" [+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
+        entry = re.compile(rb"\d+ \d+" + value if layout == "coordinate" else value[1:])
+        for (number, _), line in zip(numbered[1:], body[1:], strict=True):
+            if not entry.fullmatch(line):
+                shown = line.decode(errors="replace")[:60]
+                raise InputError(f"{shown!r} is no entry of a {layout} {field} matrix", text.name, number)
+        if symmetry != "general" and height != width:
+            raise InputError(f"a {symmetry} matrix must be square", text.name, numbered[0][0])
+        if layout == "coordinate" and entries != len(body) - 1:
+            cause = f"{entries:,} entries are announced, but there are {len(body) - 1:,}"
+            raise InputError(cause, text.name, numbered[0][0])
+        read = mmread(io.BytesIO(data))
+    except InputError:
+        raise
+    except (ValueError, OverflowError, RuntimeError) as error:
+        place = re.match(r"Line (\d+): (.*)", str(error))
+        lines_read = [first + 1, *(number for number, _ in numbered)]
+        line_number = lines_read[min(int(place[1]), len(lines_read)) - 1] if place else None
+        raise InputError(f"bad Matrix Market data: {place[2] if place else error}", text.name, line_number) from None
+    if layout != "coordinate":
+        return _from_dense(read, text.name)
+    if len(np.unique(read.row.astype(np.int64) * width + read.col)) < read.nnz:
+        fate = "each counts once" if field == "pattern" else "their values are added"
+        warn(located(f"some entries are listed more than once; {fate}", text.name, None))
+    matrix = _from_sparse(read, text.name)
+    if field == "pattern":
+        matrix.values[:] = 1
+    return matrix
+
+
+def without_banner(sheet: Sheet, warn: Warn) -> Matrix | None:
+    """A Matrix Market file that lacks its first line: the size and the number of entries, then the entries."""
+    head, entries = sheet.rows[0], sheet.rows[1:]
+    if len(head.cells) != 3 or not all(cell.isdecimal() and len(cell) < 10 for cell in head.cells):
+        return None
+    widths = {len(row.cells) for row in entries}
+    with_values = widths == {3} and head.cells[0] == head.cells[1] and len(entries) > 2
+    if sheet.separator != " " or int(head.cells[2]) != len(entries) or not (widths == {2} or with_values):
+        return None
+    side = max(int(head.cells[0]), int(head.cells[1]))
+    if not all(
+        cell.isdecimal() and len(cell) < 10 and 0 < int(cell) <= side for row in entries for cell in row.cells[:2]
+    ):
+        return None
+    warn(located("read as a general Matrix Market file that lacks its banner", sheet.name, head.line))
+    banner = f"%%MatrixMarket matrix coordinate {'real' if with_values else 'pattern'} general"
+    content = "\n".join([banner, *(" ".join(row.cells) for row in sheet.rows)])
+    return read_matrix_market(Text(sheet.name, content.encode()), warn)
+
+
+def matrix_of_sheet(sheet: Sheet, warn: Warn) -> Matrix:
+    """The block of numbers, less any title, header, column of names, totals and footnotes."""
+    above, body = _split_off_text(sheet, warn)
+    width = Counter(len(row.cells) for row in reversed(body)).most_common(1)[0][0]
+    if _is_numbered_header(body, width):
+        above, body = [*above, body[0]], body[1:]
+    header = above[-1].cells if above else []
+    for row in body:
+        if len(row.cells) != width:
+            raise InputError(f"this row has {len(row.cells)} cells, but others have {width}", sheet.name, row.line)
+    header = ["", *header] if len(header) == width - 1 else header if len(header) == width else []
+
+    worded = [c for c in range(width) if 2 * sum(not is_number(row.cells[c]) for row in body) > len(body)]
+    if not worded and header and (not header[0] or (len(body) > 2 and _counts_up([row.cells[0] for row in body]))):
+        worded = [0]
+    for column in worded[1:]:
+        warn(located(f"column {column + 1} holds text, and is left out", sheet.name, None))
+    kept = [column for column in range(width) if column not in worded]
+    array = np.array([_floats(sheet, row, kept) for row in body]).reshape(len(body), len(kept))
+    row_names = [row.cells[worded[0]] for row in body] if worded else []
+    column_names = [header[column] for column in kept] if header else []
+    if row_names and column_key(row_names[-1]) in _TOTALS and np.allclose(array[:-1].sum(0), array[-1]):
+        array, row_names, body = array[:-1], row_names[:-1], body[:-1]
+    if column_names and column_key(column_names[-1]) in _TOTALS and np.allclose(array[:, :-1].sum(1), array[:, -1]):
+        array, column_names = array[:, :-1], column_names[:-1]
+    labels = {"row_names": tuple(row_names) or None, "column_names": tuple(column_names) or None}
+    return _from_dense(array, sheet.name, lines=tuple(row.line for row in body), **labels)
+
+
+def _floats(sheet: Sheet, row: Row, columns: list[int]) -> list[float]:
+    values = []
+    for cell in (row.cells[column] for column in columns):
+        values.append(float(cell if cell.isdecimal() else sheet.number(cell, row.line)))
+        if not values[-1] and not cell.isdecimal() and sheet.number(cell, row.line):
+            raise InputError(f"{cell} is too small for double precision", sheet.name, row.line)
+    return values
+
+
+def _split_off_text(sheet: Sheet, warn: Warn) -> tuple[list[Row], list[Row]]:
+    """The rows of text above the numbers, and the rows of numbers."""
+
+    def numbers_in(row: Row) -> int:
+        return sum(map(is_number, row.cells))
+
+    usual = Counter(count for count in map(numbers_in, reversed(sheet.rows[-200:])) if count).most_common(1)
+    if not usual:
+        raise InputError("there are no rows of numbers", sheet.name, sheet.rows[-1].line)
+
+    def is_data(row: Row) -> bool:
+        count = numbers_in(row)
+        return count >= usual[0][0] or 2 * count > len(row.cells) or (count > 0 and is_number(row.cells[0]))
+
+    first = next(index for index, row in enumerate(sheet.rows) if is_data(row))
+    end = len(sheet.rows)
+    while not is_data(sheet.rows[end - 1]):
+        end -= 1
+        warn(located("this line is no row of numbers, and is left out", sheet.name, sheet.rows[end].line))
+    return sheet.rows[:first], sheet.rows[first:end]
+
+
+def _counts_up(cells: list[str]) -> bool:
+    if not cells or not all(cell.isdecimal() and len(cell) < 10 for cell in cells):
+        return False
+    return [int(cell) - int(cells[0]) for cell in cells] == list(range(len(cells)))
+
+
+def _is_numbered_header(body: list[Row], width: int) -> bool:
+    """Columns named by numbers show by an empty corner, or by counting up above rows that could not hold them."""
+    if len(body) < 2:
+        return False
+    cells, below = body[0].cells, body[1:]
+    if not cells[0] and all(row.cells[0] for row in below):
+        return True
+    named = not is_number(below[0].cells[0])
+    if named and len(cells) == width - 1 and is_number(cells[0]):
+        return True
+    labels = cells[1:] if named or not is_number(cells[0]) else cells
+    if len(labels) < 3 or not _counts_up(labels):
+        return False
+    only_bits = all(cell in ("0", "1") for row in below for cell in row.cells[width - len(labels) :])
+    return len(below) == len(labels) or (only_bits and len(body) != len(labels))

@@ -1,0 +1,15 @@
+"""The options of every problem that is not given as a formula."""
+
+from typing import Any
+
+from satcount.options import Option
+from satcount.options.count import FORMULA_OPTIONS, METHOD
+
+VIA = Option(
+    "via", str, "auto", "count on the problem itself, or through its formula", choices=("auto", "direct", "cnf")
+)
+EMIT_CNF: Option[Any] = Option(
+    "emit_cnf", object, None, "also write a DIMACS formula with the same count to this file", metavar="FILE"
+)
+
+ADAPTER_OPTIONS: tuple[Option[Any], ...] = (METHOD, VIA, EMIT_CNF, *FORMULA_OPTIONS)
