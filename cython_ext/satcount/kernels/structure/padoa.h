@@ -1,0 +1,116 @@
+/* Definability by Padoa's method: a set of variables defines x if no two models agree on the set and differ on x. */
+#pragma once
+#include "solver.h"
+
+namespace structure {
+
+/* Marks each variable that can be flipped alone in a model, given as the truth of each literal. */
+template <class IsTrue>
+void mark_flippable(const Problem& problem, IsTrue is_true, std::vector<uint8_t>& flippable, Budget& budget) {
+    std::vector<uint8_t> critical(problem.variables + 1, 0);
+    for (const Lits& clause : problem.clauses) {
+        int count = 0, last = 0;
+        for (int at = 0; at < length(clause) && count < 2; at++)
+            if (is_true(clause[at])) count++, last = clause[at];
+        if (count == 1) critical[last >> 1] = 1;
+    }
+    for (int variable = 1; variable <= problem.variables; variable++) flippable[variable] |= !critical[variable];
+    budget.work += 12 * int64_t(problem.clauses.size()) + problem.variables;
+}
+
+/* Two copies of the formula in one solver. */
+class Padoa {
+   public:
+    /* The copies have the variables in common that `shared` marks. Each of the `switched` gets a switch. */
+    Padoa(Problem& given, const std::vector<uint8_t>& shared, int switched, Budget& work)
+        : problem(given), budget(work), twin(given.variables + 1),
+          solver(2 * given.variables - int(std::count(shared.begin() + 1, shared.end(), 1)) + switched, work),
+          last_variable(given.variables), flippable(given.variables + 1, 0) {
+        for (int variable = 1; variable <= problem.variables; variable++)
+            twin[variable] = shared[variable] ? variable : ++last_variable;
+        solver.add_clauses(problem.clauses);
+        Lits copy;
+        for (size_t index = 0; index < problem.clauses.size() && !budget.spent(); index++) {
+            copy = problem.clauses[index];
+            for (int& lit : copy) lit = mirrored(lit);
+            if (copy != problem.clauses[index]) solver.add_clause(copy);
+        }
+    }
+
+    /* From the last input to the first, makes DEFINED each one that the remaining inputs define. */
+    void shrink(const std::vector<int>& inputs) {
+        Lits switches;
+        for (int variable : inputs) {
+            switches.push_back(2 * ++last_variable);
+            tie(variable, {switches.back() ^ 1});
+            solver.activity.bump(variable, 1e-3);
+        }
+        for (int at = length(inputs) - 1; at >= 0 && !budget.spent(); at--) {
+            int own_switch = switches.back();
+            switches.pop_back();
+            if (!flippable[inputs[at]] && differs(inputs[at], switches) == UNSATISFIABLE) {
+                problem.roles[inputs[at]] = DEFINED;
+            } else {
+                solver.add_clause({own_switch});
+            }
+        }
+    }
+
+    /* Makes DEFINED each HIDDEN variable that the shared ones define. */
+    void extend() {
+        Lits none;
+        for (int variable = 1; variable <= problem.variables && !budget.spent(); variable++) {
+            if (problem.roles[variable] != HIDDEN || flippable[variable]) continue;
+            Answer answer = differs(variable, none);
+            if (answer == UNSATISFIABLE) {
+                problem.roles[variable] = DEFINED;
+                tie(variable, {});
+            }
+            for (int other = variable; answer == SATISFIABLE && other <= problem.variables; other++)
+                flippable[other] |= solver.values[2 * other] != solver.values[2 * twin[other]];
+        }
+    }
+
+   private:
+    static constexpr int MOST_CONFLICTS = 300;
+    Problem& problem;
+    Budget& budget;
+    std::vector<int> twin;
+    Solver solver;
+    int last_variable;
+    std::vector<uint8_t> flippable;  // known not to be defined
+    int models = 0;
+
+    int mirrored(int lit) const { return 2 * twin[lit >> 1] + (lit & 1); }
+
+    void tie(int variable, const Lits& unless) {
+        for (int lit : {2 * variable, 2 * variable + 1}) {
+            Lits clause = unless;
+            clause.insert(clause.end(), {lit, mirrored(lit) ^ 1});
+            solver.add_clause(clause);
+        }
+    }
+
+    Answer differs(int variable, Lits& assumptions) {
+        assumptions.insert(assumptions.end(), {2 * variable, mirrored(2 * variable) ^ 1});
+        Answer answer = solver.solve(assumptions, MOST_CONFLICTS);
+        assumptions.resize(assumptions.size() - 2);
+        if (answer == SATISFIABLE && models++ % 4 == 0)
+            mark_flippable(problem, [this](int lit) { return solver.values[lit] > 0; }, flippable, budget);
+        return answer;
+    }
+};
+
+inline void shrink_support(Problem& problem, const std::vector<int>& inputs, Budget& budget) {
+    std::vector<uint8_t> shared;
+    for (uint8_t role : problem.roles) shared.push_back(role == WEIGHTED);
+    if (!inputs.empty() && !budget.spent()) Padoa(problem, shared, length(inputs), budget).shrink(inputs);
+}
+
+inline void define_hidden(Problem& problem, Budget& budget) {
+    std::vector<uint8_t> shared;
+    for (uint8_t role : problem.roles) shared.push_back(role != HIDDEN);
+    if (std::count(shared.begin() + 1, shared.end(), 0) && !budget.spent()) Padoa(problem, shared, 0, budget).extend();
+}
+
+}  // namespace structure

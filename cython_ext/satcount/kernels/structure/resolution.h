@@ -1,0 +1,226 @@
+/* Subsumption, strengthening, blocked clauses and bounded variable elimination, on occurrence lists.
+ *
+ * Resolving a variable away quantifies it existentially. That keeps the count if the variable is not counted, and it
+ * keeps the other DEFINED variables defined.
+ */
+#pragma once
+#include "gates.h"
+
+namespace structure {
+
+class Resolution {
+   public:
+    Resolution(Problem& given, Budget& work)
+        : problem(given), clauses(given.clauses), budget(work), finder(given, work), lists(given.occurrences()),
+          marks(2 * given.variables + 2, 0), touched(given.variables + 1, 1), dead(clauses.size(), 0) {
+        for (int index = 0; index < length(clauses); index++) {
+            signatures.push_back(signature(clauses[index]));
+            fresh.push_back(index);
+        }
+        budget.work += 25 * problem.size() + 60 * int64_t(problem.variables);
+    }
+
+    /* A variable goes if that adds at most `growth` clauses; with a negative growth none does. */
+    void run(int growth) {
+        subsume();
+        for (bool progress = growth >= 0; progress && !budget.spent();) {
+            progress = false;
+            for (int variable : cheapest_first()) {
+                if (budget.spent()) break;
+                touched[variable] = 0;
+                if (problem.roles[variable] == HIDDEN) drop_blocked(variable);
+                progress |= eliminate(variable, growth);
+                subsume();
+            }
+        }
+        problem.drop(dead);
+    }
+
+   private:
+    static constexpr int64_t MOST_PAIRS = 4000;
+    static constexpr int LONGEST_RESOLVENT = 24, LONGEST_LIST = 2000;
+
+    Problem& problem;
+    std::vector<Lits>& clauses;
+    Budget& budget;
+    GateFinder finder;
+    std::vector<std::vector<int>> lists;  // they may still hold dead clauses
+    std::vector<uint8_t> marks, touched, dead;
+    std::vector<uint64_t> signatures;
+    std::vector<int> fresh, both;  // `fresh` have yet to be tried as subsuming clauses
+    Lits resolvents;               // end to end, each closed by a 0
+
+    static uint64_t signature(const Lits& clause) {
+        uint64_t bits = 0;
+        for (int lit : clause) bits |= uint64_t(1) << (lit >> 1 & 63);
+        return bits;
+    }
+
+    void set_marks(int index, uint8_t value) {
+        for (int lit : clauses[index]) marks[lit] = value;
+    }
+
+    std::vector<int>& alive(int lit) {
+        std::vector<int>& list = lists[lit];
+        budget.work += 5 + 2 * length(list);
+        list.erase(std::remove_if(list.begin(), list.end(), [this](int index) { return dead[index]; }), list.end());
+        return list;
+    }
+
+    void kill(int index) {
+        dead[index] = 1;
+        for (int lit : clauses[index]) touched[lit >> 1] = 1;
+    }
+
+    void add(Lits clause) {
+        for (int lit : clause) lists[lit].push_back(length(clauses)), touched[lit >> 1] = 1;
+        budget.work += 100 + 15 * length(clause);
+        fresh.push_back(length(clauses));
+        signatures.push_back(signature(clause));
+        dead.push_back(0);
+        clauses.push_back(std::move(clause));
+    }
+
+    void subsume() {
+        while (!fresh.empty() && !budget.spent()) {
+            int index = fresh.back();
+            fresh.pop_back();
+            if (!dead[index] && !clauses[index].empty()) subsume_with(index);
+        }
+    }
+
+    /* Removes the clauses that contain this one, and shortens those that do but for one sign. */
+    void subsume_with(int index) {
+        auto load = [this](int lit) { return lists[lit].size() + lists[lit ^ 1].size(); };
+        auto rarer = [&](int a, int b) { return load(a) < load(b); };
+        const int size = length(clauses[index]);
+        const int rarest = *std::min_element(clauses[index].begin(), clauses[index].end(), rarer);
+        if (size > 1 && load(rarest) > LONGEST_LIST) return;
+        budget.work += 50 + 3 * int64_t(load(rarest));
+        set_marks(index, 1);
+        for (int lit : {rarest, rarest ^ 1})
+            for (int at = 0, count = length(lists[lit]); at < count; at++) {
+                int other = lists[lit][at], same = 0, opposite = 0, clash = 0;
+                if (signatures[index] & ~signatures[other] || other == index || dead[other]) continue;
+                for (int member : clauses[other]) {
+                    same += marks[member];
+                    if (marks[member ^ 1]) opposite++, clash = member;
+                }
+                budget.work += 15 + 2 * length(clauses[other]);
+                if (same + opposite < size || opposite > 1) continue;
+                kill(other);
+                if (!opposite) continue;
+                Lits shorter = clauses[other];
+                shorter.erase(std::find(shorter.begin(), shorter.end(), clash));
+                add(std::move(shorter));
+            }
+        set_marks(index, 0);
+    }
+
+    /* Is the marked clause implied by a single other one? */
+    bool is_subsumed(const Lits& clause) {
+        auto is_marked = [this](int lit) { return marks[lit] != 0; };
+        uint64_t absent = ~signature(clause);
+        for (int lit : clause) {
+            if (length(lists[lit]) > 200) continue;
+            budget.work += 5 + 2 * length(lists[lit]);
+            for (int other : lists[lit])
+                if (!(signatures[other] & absent) && !dead[other] &&
+                    std::all_of(clauses[other].begin(), clauses[other].end(), is_marked))
+                    return true;
+        }
+        return false;
+    }
+
+    std::vector<int> cheapest_first() {
+        std::vector<std::pair<int64_t, int>> keys;
+        for (int variable = 1; variable <= problem.variables; variable++) {
+            if (!touched[variable] || problem.counted(variable)) continue;
+            int64_t positive = length(alive(2 * variable)), negative = length(alive(2 * variable + 1));
+            if (positive + negative) keys.emplace_back(positive * negative, variable);
+        }
+        std::sort(keys.begin(), keys.end());
+        budget.work += problem.variables + 60 * int64_t(keys.size());
+        std::vector<int> order;
+        for (const auto& key : keys) order.push_back(key.second);
+        return order;
+    }
+
+    /* With the marked clause, does this one resolve on the variable to a tautology? */
+    bool clashes(int index, int variable) {
+        budget.work += 8 + 2 * length(clauses[index]);
+        for (int lit : clauses[index])
+            if (marks[lit ^ 1] && lit >> 1 != variable) return true;
+        return false;
+    }
+
+    /* A clause whose resolvents on a hidden variable are all tautologies can be repaired by flipping that variable. */
+    void drop_blocked(int variable) {
+        if (int64_t(length(alive(2 * variable))) * length(alive(2 * variable + 1)) > 25 * MOST_PAIRS) return;
+        auto harmless = [&](int other) { return dead[other] || clashes(other, variable); };
+        for (int lit : {2 * variable, 2 * variable + 1})
+            for (int index : lists[lit]) {
+                set_marks(index, 1);
+                if (std::all_of(lists[lit ^ 1].begin(), lists[lit ^ 1].end(), harmless)) kill(index);
+                set_marks(index, 0);
+            }
+    }
+
+    bool eliminate(int variable, int growth) {
+        const std::vector<int>&positive = alive(2 * variable), &negative = alive(2 * variable + 1);
+        if (int64_t(positive.size()) * length(negative) > MOST_PAIRS) return false;
+        both = positive;
+        both.insert(both.end(), negative.begin(), negative.end());
+        if (both.empty() || !resolve_all(variable, growth)) return false;
+        for (int index : both) kill(index);
+        problem.roles[variable] = HIDDEN;
+        for (auto start = resolvents.begin(); start != resolvents.end();) {
+            auto end = std::find(start, resolvents.end(), 0);
+            Lits clause(start, end);
+            start = end + 1;
+            for (int lit : clause) marks[lit] = 1;
+            bool needed = !is_subsumed(clause);
+            for (int lit : clause) marks[lit] = 0;
+            if (needed) add(std::move(clause));
+        }
+        return true;
+    }
+
+    /* Fills `resolvents`, unless they are too many or too long. Given a gate, those of two other clauses follow. */
+    bool resolve_all(int variable, int growth) {
+        bool gated = finder.find(variable, both);
+        auto in_gate = [this](int index) { return std::count(finder.gate.begin(), finder.gate.end(), index) > 0; };
+        // A hidden variable is worth more: each one left makes the count a projected one.
+        bool hidden = problem.roles[variable] == HIDDEN;
+        int clauses_left = length(both) + (hidden ? 2 * growth : growth), literals_left = 4 + 4 * growth;
+        for (int index : both) literals_left += length(clauses[index]);
+        if (hidden) literals_left *= 2;
+        resolvents.clear();
+        for (int first : lists[2 * variable]) {
+            bool paired_with_all = !gated || in_gate(first);
+            set_marks(first, 1);
+            for (int second : lists[2 * variable + 1]) {
+                budget.work += 4;
+                if (!(paired_with_all || in_gate(second)) || clashes(second, variable)) continue;
+                int start = length(resolvents);
+                for (int lit : clauses[first])
+                    if (lit >> 1 != variable) resolvents.push_back(lit);
+                for (int lit : clauses[second])
+                    if (lit >> 1 != variable && !marks[lit]) resolvents.push_back(lit);
+                int size = length(resolvents) - start;
+                resolvents.push_back(0);
+                budget.work += 10 + 4 * size;
+                literals_left -= size;
+                if (size > std::max({LONGEST_RESOLVENT, length(clauses[first]), length(clauses[second])})) literals_left = -1;
+                if (--clauses_left < 0 || literals_left < 0) break;
+            }
+            set_marks(first, 0);
+            if (clauses_left < 0 || literals_left < 0) return false;
+        }
+        return true;
+    }
+};
+
+inline void resolve(Problem& problem, int growth, Budget& budget) { Resolution(problem, budget).run(growth); }
+
+}  // namespace structure

@@ -1,0 +1,155 @@
+/* Passes that keep the set of models: backbones and equivalences by search, and vivification. */
+#pragma once
+#include "padoa.h"
+
+namespace structure {
+
+/* Sorts the variables into classes that agree in every model seen, then proves each member equal to its class's
+ * leader or finds a model that splits the class. Variable 0 stands for the constant and leads the backbone.
+ * What is proved is added as units and binary clauses, for the simplifier to substitute. */
+class Sweep {
+   public:
+    Sweep(Problem& given, Budget& work)
+        : problem(given), budget(work), solver(given.variables, work), first(given.variables + 1, 0),
+          leader(first), split(first), alone(given.variables + 1, 0) {}
+
+    void run() {
+        patience = (budget.limit - budget.work) / 3;
+        if (!solver.add_clauses(problem.clauses)) return;
+        for (int variable = 1; variable <= problem.variables; variable++)
+            if (problem.counted(variable)) solver.activity.bump(variable, 1e-3);
+        int64_t limit = budget.limit;
+        budget.limit = std::min(limit, budget.work + patience);
+        if (solver.solve({}) == SATISFIABLE) {
+            for (int variable = 1; variable <= problem.variables; variable++)
+                first[variable] = solver.true_literal(variable);
+            refine();
+            for (bool backbone : {true, false})
+                for (int variable = 1; variable <= problem.variables && !budget.spent(); variable++)
+                    if (settle(variable, backbone)) budget.limit = std::min(limit, budget.work + patience);
+        }
+        budget.limit = limit;
+        solver.backtrack(0);
+        for (int lit : solver.trail) proved.push_back({lit});
+        problem.clauses.insert(problem.clauses.end(), proved.begin(), proved.end());
+        if (solver.refuted) problem.refute();
+    }
+
+   private:
+    static constexpr int MOST_CONFLICTS = 500;
+    Problem& problem;
+    Budget& budget;
+    Solver solver;
+    Lits first;  // by variable: its true literal in the first model
+    std::vector<int> leader, split;
+    std::vector<uint8_t> alone;  // settled, or given up on
+    std::vector<Lits> proved;
+    int64_t patience = 0;  // the work that may pass with nothing proved
+    uint64_t draws = 0;
+    int models = 0;
+
+    bool settle(int variable, bool backbone) {
+        while (!alone[variable] && leader[variable] != variable && backbone == !leader[variable]) {
+            int own = first[variable], led = first[leader[variable]];
+            Answer answer = backbone ? deny({own ^ 1}) : deny({led, own ^ 1});
+            if (answer == UNSATISFIABLE && !backbone) answer = deny({led ^ 1, own});
+            if (answer == SATISFIABLE) {
+                refine();
+                continue;
+            }
+            alone[variable] = 1;
+            if (answer == UNKNOWN) return false;
+            if (!backbone) proved.insert(proved.end(), {{led ^ 1, own}, {led, own ^ 1}});
+            return true;
+        }
+        return false;
+    }
+
+    Answer deny(Lits assumptions) {
+        Answer answer = solver.solve(assumptions, MOST_CONFLICTS);
+        if (answer != UNSATISFIABLE) return answer;
+        for (int& lit : assumptions) lit ^= 1;
+        solver.add_clause(assumptions);
+        return answer;
+    }
+
+    /* Splits the classes by the solver's model, and steers the next model away from those seen. */
+    void refine() {
+        auto same = [this](int variable) { return !variable || solver.values[first[variable]] > 0; };
+        if (models++ % 4 == 0)
+            mark_flippable(problem, [this](int lit) { return solver.values[lit] > 0; }, alone, budget);
+        std::fill(split.begin(), split.end(), 0);
+        for (int variable = 1; variable <= problem.variables; variable++) {
+            int old = leader[variable];
+            if (same(variable) == same(old)) continue;
+            if (!split[old]) split[old] = variable;
+            leader[variable] = split[old];
+        }
+        // New phases find more at a time, but are worth it only where models come easily.
+        bool easy = solver.conflicts < 30 * int64_t(models);
+        solver.backtrack(0);
+        for (int variable = 1; easy && variable <= problem.variables; variable++)
+            solver.phases[variable] = (!leader[variable] && models % 2 ? ~first[variable] : scramble(draws++)) & 1;
+        budget.work += 8 * int64_t(problem.variables);
+    }
+};
+
+inline void sweep(Problem& problem, Budget& budget) { Sweep(problem, budget).run(); }
+
+/* Denies a clause's literals one by one and propagates the other clauses. A conflict shows a shorter clause; a literal
+ * that comes out true shows the clause to be redundant. */
+inline void vivify(Problem& problem, bool drop_redundant, Budget& budget) {
+    Solver solver(problem.variables, budget);
+    std::vector<int> stored, order, busy(2 * problem.variables + 2, 0);
+    for (const Lits& clause : problem.clauses) {
+        if (budget.spent()) return;
+        order.push_back(length(stored));
+        stored.push_back(solver.add_clause(clause));
+        for (int lit : clause) busy[lit]++;
+    }
+    auto longer = [&](int a, int b) { return problem.clauses[a].size() > problem.clauses[b].size(); };
+    std::stable_sort(order.begin(), order.end(), longer);
+    std::vector<uint8_t> redundant(stored.size(), 0);
+    Lits shorter;
+    for (int index : order) {
+        if (solver.refuted || solver.propagate() != Solver::NONE) return problem.refute();
+        if (budget.spent()) break;
+        Lits& clause = problem.clauses[index];
+        auto is_true = [&](int lit) { return solver.values[lit] > 0; };
+        if (stored[index] == Solver::NONE || std::any_of(clause.begin(), clause.end(), is_true)) continue;
+        std::sort(clause.begin(), clause.end(), [&](int a, int b) { return busy[a] != busy[b] ? busy[a] > busy[b] : a < b; });
+        budget.work += 100 + 20 * length(clause);
+        solver.ignored = stored[index];
+        bool implied = false;
+        shorter.clear();
+        for (int lit : clause) {
+            if (solver.values[lit] < 0) continue;
+            if (is_true(lit)) {
+                solver.blame(solver.reason_of(lit), lit >> 1, shorter);
+                shorter.push_back(lit);
+                implied = true;
+                break;
+            }
+            shorter.push_back(lit);
+            solver.decide(lit ^ 1);
+            if (int conflict = solver.propagate(); conflict != Solver::NONE) {
+                solver.blame(conflict, 0, shorter);
+                implied = true;
+                break;
+            }
+        }
+        solver.backtrack(0);
+        solver.ignored = Solver::NONE;
+        if (shorter.size() < clause.size()) {
+            solver.remove(stored[index]);
+            solver.add_clause(clause = shorter);
+        } else if (implied && drop_redundant) {
+            solver.remove(stored[index]);
+            redundant[index] = 1;
+        }
+    }
+    problem.drop(redundant);
+    for (int lit : solver.trail) problem.clauses.push_back({lit});
+}
+
+}  // namespace structure

@@ -1,0 +1,1 @@
+"""Compiled preprocessing, and the counting of hashed cells."""
