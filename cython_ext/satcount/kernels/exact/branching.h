@@ -1,0 +1,107 @@
+// Which variable of a component to branch on.
+#pragma once
+#include <cmath>
+
+#include "components.h"
+#include "solver.h"
+
+namespace exact {
+
+class Branching {
+public:
+    std::vector<float> priorities;  // by variable, from a tree decomposition, in units of one occurrence
+    i64 work = 0;
+
+    Branching(const Cnf& cnf, const std::vector<u8>& roles, const Components& components, const Solver& solver)
+        : priorities(cnf.variables + 1, 0), roles(roles), components(components), solver(solver),
+          needs(cnf.literal_bound(), 0), slacks(cnf.literal_bound(), 1) {}
+
+    // High in the decomposition, in many open clauses and in many recent conflicts.
+    Variable by_structure(const Component& component) {
+        for (Variable variable : components.variables_of(component)) needs[2 * variable] = needs[2 * variable + 1] = 0;
+        for (const ShortClause& clause : components.shorts_of(component))
+            for (Literal literal : clause.literals) needs[literal] += 1;
+        for (const LongClause& clause : components.longs_of(component)) {
+            for (Literal literal : components.literals_of(clause)) needs[literal] += 1;
+            work += 6 + clause.end - clause.start;
+        }
+        work += 2 * i64(component.shorts.size());
+        float weight = float(TUNE(act, 10));
+        return best(component, [&](Variable variable) {
+            float occurrences = needs[2 * variable] + needs[2 * variable + 1];
+            return double(priorities[variable]) + occurrences + weight * solver.activity.share(variable);
+        });
+    }
+
+    // The variable that constrains the rest most in both of its values, in the manner of a look-ahead solver. A
+    // literal is needed by a clause as far as the others are slack, and slack as far as its negation is needed.
+    Literal by_pressure(const Component& component, int rounds) {
+        Span<const Variable> variables = components.variables_of(component);
+        float slack = float(TUNE(slack, 0.3));
+        for (Variable variable : variables) slacks[2 * variable] = slacks[2 * variable + 1] = slack;
+        for (int round = 1;; ++round) {
+            measure_needs(component);
+            if (round == rounds) break;
+            float total = 1e-30f;
+            for (Variable variable : variables) total += needs[2 * variable] + needs[2 * variable + 1];
+            float scale = slack * 2 * float(variables.size()) / total, floor = float(TUNE(floor, 0.02));
+            for (Variable variable : variables) {
+                slacks[2 * variable] = std::min(floor + scale * needs[2 * variable + 1], float(TUNE(cap, 1)));
+                slacks[2 * variable + 1] = std::min(floor + scale * needs[2 * variable], float(TUNE(cap, 1)));
+            }
+        }
+        Variable chosen = best(component, [&](Variable variable) {
+            double positive = needs[2 * variable], negative = needs[2 * variable + 1];
+            return positive * negative + TUNE(sum, 0.01) * (positive + negative) + priorities[variable];
+        });
+        return 2 * chosen + (needs[2 * chosen + 1] > needs[2 * chosen]);
+    }
+
+    // A false literal leaves the rest of its clauses as they are.
+    void note_assigned(const std::vector<Variable>& assigned) {
+        for (Variable variable : assigned) slacks[2 * variable] = slacks[2 * variable + 1] = 1;
+    }
+
+private:
+    const std::vector<u8>& roles;
+    const Components& components;
+    const Solver& solver;
+    std::vector<float> needs, slacks;  // by literal
+
+    template <class Score>
+    Variable best(const Component& component, Score score_of) {
+        Variable chosen = 0;
+        double highest = -INFINITY;
+        u8 least_role = std::min<u8>(component.top_role, DEFINED);
+        for (Variable variable : components.variables_of(component)) {
+            double score = score_of(variable);
+            // The order of the range changes, and ties must not: the cache lives on equal choices.
+            if (score >= highest && roles[variable] >= least_role && (score > highest || variable < chosen))
+                highest = score, chosen = variable;
+        }
+        work += 30 + 4 * i64(component.variables.size());
+        return chosen;
+    }
+
+    void measure_needs(const Component& component) {
+        float* need = needs.data();
+        const float* slack = slacks.data();
+        for (Variable variable : components.variables_of(component)) need[2 * variable] = need[2 * variable + 1] = 0;
+        for (const ShortClause& clause : components.shorts_of(component)) {
+            Literal a = clause.literals[0], b = clause.literals[1], c = clause.literals[2];
+            need[a] += slack[b] * slack[c];
+            need[b] += slack[a] * slack[c];
+            need[c] += slack[a] * slack[b];
+        }
+        for (const LongClause& clause : components.longs_of(component)) {
+            double product = 1;
+            for (Literal literal : components.literals_of(clause)) product *= slack[literal];
+            float all = float(std::max(product, 1e-20));
+            for (Literal literal : components.literals_of(clause)) need[literal] += all / slack[literal];
+            work += 10 + 2 * i64(clause.end - clause.start);
+        }
+        work += 3 * i64(component.variables.size()) + 2 * i64(component.shorts.size());
+    }
+};
+
+}  // namespace exact

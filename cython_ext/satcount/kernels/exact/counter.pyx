@@ -1,0 +1,145 @@
+"""Exact counting. The headers beside this file do the work; search.h is the place to start."""
+
+from libc.string cimport memcpy
+from libcpp.memory cimport unique_ptr
+from libcpp.vector cimport vector
+
+from satcount.kernels.common cimport i32, i64, u8, u32, u64
+from satcount.kernels.stop cimport Stop
+
+import struct
+
+from satcount.kernels.stop import Cancelled
+
+
+cdef extern from "satcount/kernels/exact/search.h" namespace "exact" nogil:
+    cdef cppclass Cnf:
+        Cnf(u32 variables, const u8* roles, const i32* literals, const i64* starts, i64 rows) except +
+
+    cdef cppclass AnySearch:
+        void set_weight(u32 variable, u32 which, const u32* words, u32 size, bint sign) except +
+        void restart_with(const vector[float]& priorities) except +
+        bint advance(i64 work) except +
+        i64 work()
+        double progress()
+        double log_lower()
+        bint result(vector[u32]& words) except +
+
+    AnySearch* new_search(const Cnf& cnf, bint real, bint learning, i64 cache_bytes, u64 seed) except +
+
+
+cdef extern from "satcount/kernels/exact/decomposition.h" namespace "exact" nogil:
+    cdef cppclass Decomposer:
+        i64 work
+        u32 width
+        double log2_cost
+        Decomposer(const Cnf& cnf, u64 seed) except +
+        bint try_again() except +
+        vector[float] priorities() except +
+
+
+cdef i64 SLICE_WORK = 5_000_000  # between two looks at the stop
+REAL = struct.Struct("=dq")
+
+
+cdef class Problem:
+    """Clauses, and by variable a role: 0 hidden, 1 defined by the shown ones, 2 shown."""
+
+    cdef unique_ptr[Cnf] cnf
+
+    def __init__(self, const u8[::1] roles, const i32[::1] literals, const i64[::1] starts):
+        cdef const i32* first = &literals[0] if literals.shape[0] else NULL
+        with nogil:
+            self.cnf.reset(new Cnf(roles.shape[0] - 1, &roles[0], first, &starts[0], starts.shape[0] - 1))
+
+
+cdef class Decomposition:
+    """The narrowest tree decomposition found so far."""
+
+    cdef unique_ptr[Decomposer] decomposer
+
+    def __init__(self, Problem problem not None, u64 seed):
+        with nogil:
+            self.decomposer.reset(new Decomposer(problem.cnf.get()[0], seed))
+
+    def improve(self, i64 work, Stop stop not None):
+        """Try at least one more order, and others until the work is spent."""
+        cdef Decomposer* decomposer = self.decomposer.get()
+        cdef i64 limit = decomposer.work + work
+        with nogil:
+            while not stop.due() and decomposer.try_again() and decomposer.work < limit:
+                pass
+        stop.check()
+
+    @property
+    def work(self):
+        return self.decomposer.get().work
+
+    @property
+    def width(self):
+        return self.decomposer.get().width
+
+    @property
+    def log2_cost(self):
+        return self.decomposer.get().log2_cost
+
+
+cdef class Counter:
+    """One resumable search. Its numbers are integers or, if `real`, pairs of a float and an exponent of 2."""
+
+    cdef Problem problem  # the search points into it
+    cdef unique_ptr[AnySearch] search
+    cdef bint real
+
+    def __init__(self, Problem problem not None, bint real, bint learning, i64 cache_bytes, u64 seed):
+        self.problem, self.real = problem, real
+        with nogil:
+            self.search.reset(new_search(problem.cnf.get()[0], real, learning, cache_bytes, seed))
+
+    def set_weights(self, u32 variable, weights):
+        """Of a shown variable when true, when false, and the two together. Only before the search starts."""
+        cdef vector[u32] words
+        cdef bytes packed
+        for which, weight in enumerate(weights):
+            if self.real:
+                packed = REAL.pack(*weight)
+                words.resize(REAL.size // 4)
+                memcpy(words.data(), <const char*>packed, REAL.size)
+            else:
+                words = [abs(weight) >> shift & 0xFFFFFFFF for shift in range(0, weight.bit_length(), 32)]
+            self.search.get().set_weight(variable, which, words.data(), words.size(), not self.real and weight < 0)
+
+    def follow(self, Decomposition decomposition not None):
+        """Start again along this decomposition, with all that was cached and learned."""
+        with nogil:
+            self.search.get().restart_with(decomposition.decomposer.get().priorities())
+
+    def advance(self, i64 work, Stop stop not None):
+        """True once the count is known."""
+        cdef AnySearch* search = self.search.get()
+        cdef i64 limit = search.work() + work
+        cdef bint finished = False
+        with nogil:
+            while not finished and search.work() < limit and not stop.due():
+                finished = search.advance(min(SLICE_WORK, limit - search.work()))
+        if not finished and search.work() < limit:
+            raise Cancelled
+        return finished
+
+    def result(self):
+        cdef vector[u32] words
+        cdef bint negative = self.search.get().result(words)
+        if self.real:
+            return REAL.unpack((<const char*>words.data())[:REAL.size])
+        size = int.from_bytes(struct.pack(f"<{words.size()}I", *words), "little")
+        return -size if negative else size
+
+    @property
+    def work(self):
+        return self.search.get().work()
+
+    def progress(self):
+        return self.search.get().progress()
+
+    def log_lower(self):
+        return self.search.get().log_lower()

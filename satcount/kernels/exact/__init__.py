@@ -1,0 +1,1 @@
+"""Exact counting by search with components."""

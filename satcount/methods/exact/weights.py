@@ -1,0 +1,61 @@
+"""A formula's weights in the numbers that the kernel counts with, and the way back."""
+
+import math
+from decimal import Decimal
+
+from satcount import numbers
+from satcount.cnf.formula import Weights
+from satcount.kernels.exact.counter import Counter
+from satcount.numbers import LN2, WIDE, Number
+
+# Weights with at most this many digits in all are scaled to integers, and so counted without rounding. Negative
+# weights get more room, since a sum that cancels would lose all of a double's digits.
+_MOST_DIGITS = 120
+_MOST_DIGITS_IF_NEGATIVE = 200_000
+_TWO = Decimal(2)
+
+
+class KernelWeights:
+    def __init__(self, weights: Weights | None) -> None:
+        self._weighted = weights is not None
+        pairs = {variable: pair for variable, pair in (weights or {}).items() if pair != (1, 1)}
+        self.any_negative = any(min(pair) < 0 for pair in pairs.values())
+        units = {variable: _last_place(pair) for variable, pair in pairs.items()}
+        digits = sum(max(w.adjusted() - units[v] + 1 if w else 0 for w in pair) for v, pair in pairs.items())
+        self.real = digits > (_MOST_DIGITS_IF_NEGATIVE if self.any_negative else _MOST_DIGITS)
+        self._power_of_ten = 0 if self.real else sum(units.values())
+        self._table: dict[int, list[int] | list[tuple[float, int]]] = {}
+        for variable, pair in pairs.items():
+            if self.real:
+                self._table[variable] = [_as_real(weight) for weight in (*pair, WIDE.add(*pair))]
+            else:
+                when_true, when_false = (int(WIDE.scaleb(weight, -units[variable])) for weight in pair)
+                self._table[variable] = [when_true, when_false, when_true + when_false]
+
+    def install(self, counter: Counter) -> None:
+        for variable, weights in self._table.items():
+            counter.set_weights(variable, weights)
+
+    def value_of(self, counter: Counter) -> Number:
+        """The count of a finished search."""
+        if self.real:
+            mantissa, exponent = counter.result()
+            return WIDE.multiply(Decimal(mantissa), WIDE.power(_TWO, exponent)) if mantissa else Decimal(0)
+        whole = counter.result()
+        return WIDE.scaleb(numbers.as_decimal(whole), self._power_of_ten) if self._weighted else whole
+
+    @property
+    def log_scale(self) -> float:
+        """What turns the logarithm of the kernel's count into that of the formula's."""
+        return self._power_of_ten * numbers.LN10
+
+
+def _last_place(pair: tuple[Decimal, Decimal]) -> int:
+    return min((int(WIDE.normalize(weight).as_tuple().exponent) for weight in pair if weight), default=0)
+
+
+def _as_real(weight: Decimal) -> tuple[float, int]:
+    if not weight or abs(weight.adjusted()) < 50:
+        return float(weight), 0
+    exponent = math.floor(numbers.log_of(weight) / LN2)
+    return float(WIDE.divide(weight, WIDE.power(_TWO, exponent))), exponent
