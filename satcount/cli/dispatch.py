@@ -45,6 +45,7 @@ def _add_option(group: Any, option: Option[Any]) -> None:
         dest=option.name,
         type=str if option.kind is object else option.kind,
         metavar=option.metavar or ("NAME" if option.choices else None),
+        action="append" if option.repeatable else "store",
         required=option.required,
         help=text,
     )

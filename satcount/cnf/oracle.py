@@ -18,7 +18,7 @@ class Oracle:
     """An incremental solver over a formula's clauses. Its answers are True, False and None: out of budget."""
 
     def __init__(self, formula: Formula, stop: Stop, name: str | None = None) -> None:
-        self._variables, self._stop = formula.variables, stop
+        self._variables, self.stop = formula.variables, stop
         self._solver: Any = _Pycosat() if name == "pycosat" else _Pysat(name or QUICK)
         self._refuted = False
         # A solver knows only the variables that it has seen, and Maplesat needs a clause.
@@ -41,7 +41,7 @@ class Oracle:
             return False
         spent = 0
         while conflicts is None or spent < conflicts:
-            self._stop.check()
+            self.stop.check()
             allowed = _SLICE_CONFLICTS if conflicts is None else min(_SLICE_CONFLICTS, conflicts - spent)
             spent += allowed
             answer = self._solver.solve(assumptions, allowed, spent)
@@ -71,7 +71,8 @@ class _Pysat:
     def __init__(self, name: str) -> None:
         from pysat.solvers import Solver
 
-        self._solver = Solver(name=name).solver
+        self._owner = Solver(name=name)  # deletes the solver when it is collected
+        self._solver = self._owner.solver
         self._releases_gil = not name.startswith("cadical")
         self.add_clause = self._solver.add_clause
         self.model = self._solver.get_model

@@ -27,6 +27,7 @@ class Option(Generic[T]):
     expects: str = ""  # what `allows` wants, in words that follow "must be"
     on_command_line: bool = True
     required: bool = False
+    repeatable: bool = False  # the command line then gives a list
 
     @property
     def flag(self) -> str:
