@@ -14,7 +14,7 @@ from satcount.methods.importance.tilting import Reals
 
 
 def refitted(
-    table: Reals, tallies: Reals, smoothing: float, floor: float, allowed: NDArray[np.bool_] | None = None
+    table: Reals, tallies: Reals, smoothing: float, floor: float | Reals, allowed: NDArray[np.bool_] | None = None
 ) -> Reals:
     """The next table of chances, a law in each row, from the total weight of the samples that chose each entry.
 

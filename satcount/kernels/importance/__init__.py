@@ -1,0 +1,1 @@
+"""Samplers and an enumerator that set a formula's variables one by one."""

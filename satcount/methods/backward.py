@@ -1,0 +1,52 @@
+"""The backward method: enumeration by the oracle. It is exact when it ends, and a lower bound until then."""
+
+import math
+
+from satcount import numbers
+from satcount.cnf.components import split_components
+from satcount.cnf.formula import Formula
+from satcount.kernels.importance.descent import Backward
+from satcount.kernels.stop import Cancelled
+from satcount.methods.importance.course import Course, find_model, without_weightless_models, zero
+from satcount.options.count import SIMPLIFY
+from satcount.run.context import Run
+from satcount.run.estimate import Estimate
+
+_MOST_COMPONENTS = 2000
+_TURN_VISITS = 5_000_000  # shared among the components, between two reports
+_WEIGHT_DIGITS = 14
+_UNFINISHED = "These are the models that were enumerated before the run ended."
+
+
+def count(formula: Formula, run: Run) -> Estimate:
+    weighty = without_weightless_models(formula)
+    if (model := find_model(weighty, run)) is None:
+        return zero(formula, run, "backward")
+    components = split_components(weighty, _MOST_COMPONENTS if run.options[SIMPLIFY] else 1)
+    parts = [_Part(Course.of(part.formula, run, model[part.origin])) for part in components]
+    unfinished = [part for part in parts if not part.search.advance(0, run.stop)]
+    try:
+        while unfinished:
+            run.publish(_so_far(parts))
+            visits = _TURN_VISITS // len(unfinished)
+            unfinished = [part for part in unfinished if not part.search.advance(visits, run.stop)]
+    except Cancelled:
+        return _so_far(parts)
+    total = numbers.product(part.found() for part in parts)
+    return Estimate.exactly(total if isinstance(total, int) else numbers.rounded(total, _WEIGHT_DIGITS), "backward")
+
+
+class _Part:
+    def __init__(self, course: Course) -> None:
+        self.search = course.descent(Backward)
+        self._total_weight = course.total_weight() if course.formula.weights else None
+
+    def found(self) -> numbers.Number:
+        if self._total_weight is None:
+            return self.search.models()
+        return numbers.product([self._total_weight, numbers.from_log(self.search.log_share())])
+
+
+def _so_far(parts: list[_Part]) -> Estimate:
+    log_found = math.fsum(numbers.log_of(part.found()) for part in parts)
+    return Estimate.at_least(log_found, "backward", _UNFINISHED)
