@@ -1,0 +1,1 @@
+"""The probability that a network fails when its edges do."""

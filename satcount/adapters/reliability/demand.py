@@ -1,0 +1,128 @@
+"""The largest demand that is met with a given probability: a quantile of the maximum flow."""
+
+import itertools
+import math
+from dataclasses import replace
+from decimal import Decimal
+from functools import partial
+
+import numpy as np
+
+from satcount import numbers
+from satcount.adapters.reliability.network import Network, Reals
+from satcount.adapters.reliability.problem import settled
+from satcount.adapters.reliability.routes import by_auto
+from satcount.errors import InputError
+from satcount.kernels.stop import Stop
+from satcount.run.context import Run
+from satcount.run.estimate import Estimate
+from satcount.run.recipe import Recipe, Replicate, Seed
+
+_RAREST_SAMPLED = 1e-3  # a rarer shortfall is found by bisection
+_FEWEST_BEYOND = 400  # samples beyond the quantile, which makes the estimate far better than epsilon asks
+_BATCH_ENTRIES = 200_000
+_MOST_PROBES = 64
+
+
+class _FlowSampler:
+    """A replicate's extra holds the maximum flows of random states."""
+
+    def __init__(self, network: Network) -> None:
+        self._network, self._flow = network, network.flow(math.inf)
+
+    def __call__(self, seed: Seed, budget: int, stop: Stop) -> Replicate:
+        network = self._network
+        states = np.ones((budget, network.edges), np.uint8)
+        uniforms = np.random.Generator(np.random.Philox(seed)).random((budget, network.fallible))
+        states[:, : network.fallible] = uniforms >= network.failures
+        flows = np.empty(budget)
+        self._flow.values(states, network.draw_capacities(seed, budget), flows, stop)
+        return Replicate(0.0, extra=flows)
+
+
+def demand_met_with(network: Network, probability: float, run: Run) -> Estimate:
+    if np.isinf(network.capacities).any():
+        raise InputError("--met-with needs finite capacities")
+    if not network.edges:
+        return Estimate.exactly(Decimal(0), "exact")
+    shortfall = float(numbers.WIDE.subtract(1, Decimal(repr(probability))))
+    if not network.fallible and network.spreads is None:
+        return Estimate.exactly(numbers.rounded(Decimal(_intact_flow(network, run.stop)), 13), "exact")
+    if shortfall < _RAREST_SAMPLED and network.spreads is None:
+        return _by_bisection(network, shortfall, run)
+    return _by_order_statistics(network, shortfall, run)
+
+
+def _intact_flow(network: Network, stop: Stop) -> float:
+    flows = np.empty(1)
+    network.flow(math.inf).values(np.ones((1, network.edges), np.uint8), None, flows, stop)
+    return float(flows[0])
+
+
+def _between(low: float, guess: float, high: float, method: str, proven: bool, basis: str) -> Estimate:
+    def log(value: float) -> float:
+        return math.log(value) if value > 0 else -math.inf
+
+    details = {"demand_interval": [low, high if high < math.inf else None]}
+    if high > 0 and (low == 0 or high == math.inf):
+        note = f"The demand lies between {low:.6g} and {high:.6g}. Allow more time."
+        return Estimate(method, "lower-bound", log(guess), notes=(note,), details=details)
+    interval = (log(low), log(high)) if high else None
+    return Estimate(method, "pac" if proven else "interval", log(guess), interval, notes=(basis,), details=details)
+
+
+def _by_order_statistics(network: Network, shortfall: float, run: Run) -> Estimate:
+    """The sample doubles between looks, which share delta. Bernstein's inequality gives the ranks at the ends."""
+    batch = max(16, _BATCH_ENTRIES // network.edges)
+    recipe = Recipe("sampling", partial(_FlowSampler, network), batch, batch)
+    flows: Reals = np.empty(0)
+    for look in itertools.count(1):
+        first = len(flows) // batch
+        pending = [run.workers.submit(recipe, run.seed(k), batch, run.stop) for k in range(first, 2 * first + 1)]
+        flows = np.concatenate([flows, *(replicate.result().extra for replicate in pending)])
+        size, risk = len(flows), math.log(2 * look * (look + 1) / run.delta)
+        reach = math.sqrt(2 * size * shortfall * (1 - shortfall) * risk) + 2 * risk / 3
+        ranks = math.floor(size * shortfall - reach) - 1, int(size * shortfall), math.ceil(size * shortfall + reach)
+        flows.partition([rank for rank in ranks if 0 <= rank < size])
+        low, guess, high = (0.0 if rank < 0 else float(flows[rank]) if rank < size else math.inf for rank in ranks)
+        estimate = _between(low, guess, high, "sampling", True, f"It rests on {size:,} sampled flows.")
+        run.publish(estimate)
+        narrow = high == 0 or estimate.within(run.epsilon)
+        enough = low == high or size * min(shortfall, 1 - shortfall) >= _FEWEST_BEYOND
+        if (narrow and enough) or 6 * flows.nbytes > run.memory_bytes:
+            break
+    return estimate
+
+
+def _by_bisection(network: Network, shortfall: float, run: Run) -> Estimate:
+    """The demand `low` is met often enough, and none above `high` is. Whole capacities give a whole answer."""
+    whole = not (network.capacities % 1).any()
+    low, high = 0.0, _intact_flow(network, run.stop)
+    basis = "It comes from a bisection over the probabilities of falling short."
+    for probe in range(_MOST_PROBES):
+        run.publish(_between(low, (low + high) / 2, high, "splitting", False, basis))
+        if high <= low * (1 if whole and high < 1000 else 1 + run.epsilon / 8):
+            break
+        demand = math.ceil((low + high) / 2) if whole else (low + high) / 2
+        if not probe and not whole:  # a demand below every capacity tells whether the answer is 0
+            demand = float(network.capacities[network.capacities > 0].min())
+        met = _is_met(replace(network, demand=demand), shortfall, run.branch(probe))
+        if met is None:
+            break
+        low, high = (demand, high) if met else (low, demand - 1 if whole else demand if probe else 0.0)
+    return _between(low, (low + high) / 2, high, "splitting", False, basis)
+
+
+def _is_met(network: Network, shortfall: float, run: Run) -> bool | None:
+    """Whether the failure probability is at most `shortfall`; None if time ran out before that was clear."""
+    for attempt in itertools.count():
+        delta = run.delta / _MOST_PROBES / 2 ** (attempt + 1)
+        probe = replace(run.branch(attempt).silent(), epsilon=0.5 / 4**attempt, delta=delta)
+        estimate = settled(network, run) or by_auto(network, probe, with_spectrum=False)
+        if estimate.value is not None:
+            return estimate.value <= Decimal(repr(shortfall))
+        if estimate.log_interval and not estimate.log_interval[0] <= math.log(shortfall) <= estimate.log_interval[1]:
+            return estimate.log_interval[1] < math.log(shortfall)
+        if run.stop.is_due():
+            break
+    return None
