@@ -20,6 +20,7 @@ from satcount.adapters.reliability.samplers import (
 from satcount.adapters.reliability.spectrum import CURVE_FAILURES, Spectrum, log_sum
 from satcount.errors import InputError
 from satcount.methods.tree_search import TreeSearch
+from satcount.numbers import LN10
 from satcount.options.reliability import CURVE
 from satcount.options.splitting import SWEEPS
 from satcount.run.context import Run
@@ -34,7 +35,7 @@ SEARCH_WORK = 2e8
 _CHECK_WORK = 2e7
 _HANDFUL = 30  # fewer effective samples carry no interval
 _MOST_EDGES_FOR_FREE_SPECTRUM = 2000  # beyond this, a proven answer does not wait for the spectrum
-_PILOT_ERROR = math.log(10)
+_PILOT_ERROR = LN10
 
 # Why the replicates so far cannot carry an interval, if there is a reason that the run loop cannot see.
 Doubt = Callable[[Tally, Estimate], str | None]
@@ -42,12 +43,13 @@ Doubt = Callable[[Tally, Estimate], str | None]
 
 def by_auto(network: Network, run: Run, with_spectrum: bool = True) -> Estimate:
     """Complete search where that is enough, and else splitting for what it leaves."""
-    bounds = search(network, run, SEARCH_WORK)
+    bounds = search(network, run, _CHECK_WORK)
+    if not bounds.estimate().within(run.epsilon / 10):
+        bounds = search(network, run, SEARCH_WORK)
     proven = bounds.estimate()
-    run.say(f"complete search puts the log10 between {bounds.log_low / math.log(10):.4f} and "
-            f"{bounds.log_high / math.log(10):.4f}")  # fmt: skip
+    run.say(f"complete search puts the log10 between {bounds.log_low / LN10:.4f} and {bounds.log_high / LN10:.4f}")
     if not proven.within(run.epsilon):
-        run.publish(bounds.applied_to(Estimate("splitting")))
+        run.publish(bounds.judge(Estimate("splitting"), narrow=True))
         return by_splitting(network, run, bounds)
     run.publish(proven)
     if len(bounds.failure_sets) == network.fallible + 1:
@@ -64,7 +66,7 @@ def by_splitting(network: Network, run: Run, known: Bounds | None = None) -> Est
     recipe = _splitting(network, run, known or Bounds())
     # The share of the likeliest cut among the particles can pass through a low of about one in the number of edges.
     fewest = min(2000 + 10 * network.fallible, 20_000)
-    return _sample(network, run, recipe, known or search(network, run, _CHECK_WORK), [], fewest, known)
+    return _sample(network, run, recipe, [], fewest, known)
 
 
 def _splitting(network: Network, run: Run, known: Bounds) -> Recipe:
@@ -135,7 +137,7 @@ def _sample_plainly(network: Network, run: Run, recipe: Recipe, doubts: list[Dou
             return None
         return "A short run of splitting gives a far higher figure: likely cuts were missed. Use --method auto."
 
-    return _sample(network, run, recipe, search(network, run, _CHECK_WORK), [*doubts, blind], 0, None)
+    return _sample(network, run, recipe, [*doubts, blind])
 
 
 def _rare_capacities(network: Network, run: Run) -> Doubt:
@@ -153,9 +155,13 @@ def _rare_capacities(network: Network, run: Run) -> Doubt:
 
 
 def _sample(
-    network: Network, run: Run, recipe: Recipe, bounds: Bounds, doubts: list[Doubt], fewest: int, known: Bounds | None
+    network: Network, run: Run, recipe: Recipe, doubts: list[Doubt], fewest: int = 0, known: Bounds | None = None
 ) -> Estimate:
-    """Sample until the interval is narrow and nothing speaks against it. `known` is what the recipe builds on."""
+    """Sample until the interval is narrow and nothing speaks against it.
+
+    `known` is what the recipe builds on. A method that was asked for by name stands alone, and search only checks it.
+    """
+    bounds = known or search(network, run, _CHECK_WORK)
     if network.spreads is not None:
         doubts = [*doubts, _rare_capacities(network, run)]
 
@@ -163,11 +169,11 @@ def _sample(
         if estimate.log_value is not None and estimate.guarantee != "exact":
             reasons = [reason for doubt in doubts if (reason := doubt(sampling.tallies[0], estimate))]
             estimate = replace(estimate, notes=()).distrusted(*reasons) if reasons else estimate
-        return bounds.applied_to(estimate)
+        return bounds.judge(estimate, narrow=known is not None)
 
     sampling = Sampling([recipe], run.through(judged))
     estimate = judged(sampling.advance(least_work=fewest))
-    while not estimate.within(run.epsilon) and not run.stop.is_due():
+    while not (estimate.within(run.epsilon) or run.stop.is_due()):
         estimate = judged(sampling.advance(least_work=1.25 * sampling.work))
     if network.has_equal_failures and recipe.method in ("spectrum", "splitting"):
         return _with_spectrum(estimate, sampling, known or Bounds(), run)
