@@ -25,7 +25,7 @@ _RELNET = re.compile(rb"^[ \t]*p[ \t]+g[ \t]*$", re.MULTILINE | re.IGNORECASE)
 
 
 def load_network(source: Any, warn: Warn, directed: bool = False) -> Graph:
-    """Its columns are those of `capacity`, `failure` and `spread` that the source has, checked but perhaps with gaps."""
+    """Its columns are those of `capacity`, `failure` and `spread` that the source has, checked, with NaN in gaps."""
     if isinstance(source, str | os.PathLike):
         text = read_text(source)
         is_relnet = _RELNET.search(text.data)

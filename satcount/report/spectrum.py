@@ -24,7 +24,9 @@ def spectrum_tables(result: Result) -> str:
         return ""
     sizes = [size for size, share in enumerate(result.spectrum) if share > 0]
     if not result.details.get("whole_curve"):
-        counts = [f"{_sets(result, size)} of size {size}" for size in sizes[:_FIRST_COUNTS] if size < result.exact_sizes]
+        counts = [
+            f"{_sets(result, size)} of size {size}" for size in sizes[:_FIRST_COUNTS] if size < result.exact_sizes
+        ]
         return f"The smallest failure sets: {', '.join(counts)}." if counts else ""
 
     sizes = [size for size in sizes if size == 0 or result.spectrum[size - 1] < 1 - 1e-6]

@@ -8,7 +8,7 @@ import numpy as np
 
 
 def random_edges(seed, vertices, edges, failure=None):
-    """Rows of (tail, head, capacity, failure). A path through all vertices comes first; loops and repeats can follow."""
+    """Rows of (tail, head, capacity, failure). A path through all vertices, then any edges, loops included."""
     rng = np.random.default_rng(seed)
     ends = [*itertools.pairwise(range(vertices)), *rng.integers(vertices, size=(edges - vertices + 1, 2)).tolist()]
     return [(u, v, int(rng.integers(1, 6)), failure or round(rng.uniform(0.02, 0.4), 2)) for u, v in ends]

@@ -39,7 +39,7 @@ class Bounds:
         return Estimate("se", "pac", self.log_guess, interval, interval[0], notes=(basis,))
 
     def judge(self, estimate: Estimate, narrow: bool) -> Estimate:
-        """A sampled estimate, distrusted if its interval misses what is proven. With `narrow` it is kept within that."""
+        """A sampled estimate, distrusted if its interval misses what is proven. `narrow` keeps it within that."""
         low, high = self.log_low - _SLACK, min(0.0, self.log_high + _SLACK)
         if estimate.log_value is None and low > -math.inf:
             return Estimate.at_least(low, estimate.method, "The bound comes from complete search, not from samples.")

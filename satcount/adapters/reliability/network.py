@@ -21,7 +21,7 @@ _NEGLECTED_TAIL = 1e-15
 
 @dataclass(frozen=True, eq=False)
 class Network:
-    """With a demand it works while so much can flow between its two terminals; else while the first reaches the rest."""
+    """It works while its demand can flow between two terminals, or with no demand, while the first reaches the rest."""
 
     vertices: int
     ends: NDArray[np.int32]  # a row for each edge; the fallible edges come first, and the others never fail

@@ -109,7 +109,9 @@ def describe(graph: Graph, network: Network, run: Run) -> str:
     """What the answer means, in a sentence."""
     first, second = (graph.names[terminal] for terminal in network.terminals[:2])
     if run.options[MET_WITH] is not None:
-        return f"This is the largest demand from {first} to {second} that is met with probability {run.options[MET_WITH]}."
+        return (
+            f"This is the largest demand from {first} to {second} that is met with probability {run.options[MET_WITH]}."
+        )
     if network.demand is not None:
         event = f"the maximum flow from {first} to {second} is below {network.demand:.15g}"
     elif len(network.terminals) == 2:

@@ -130,7 +130,7 @@ def _handful(effective: Callable[[Tally, Estimate], float]) -> Doubt:
 
 def _sample_plainly(network: Network, run: Run, recipe: Recipe, doubts: list[Doubt]) -> Estimate:
     """These methods can miss the likeliest cuts with no sign of it, so a small run of splitting checks them."""
-    log_check = pilot_in_time(network, run.branch(0), 1).log_value
+    log_check = pilot_in_time(network.extreme(1), run.branch(0), 1).log_value
 
     def blind(tally: Tally, estimate: Estimate) -> str | None:
         if log_check < tally.pool().log_mean + _PILOT_ERROR:

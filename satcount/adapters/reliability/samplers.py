@@ -100,7 +100,7 @@ class Pilot:
 def pilot_in_time(network: Network, run: Run, sweeps: int) -> Pilot:
     """After the first, a step at most doubles the time, so that a cut that slowly gains on the others is cloned."""
     population = TimedPopulation(network.structure(), network.failures.tolist())
-    first = 1 / float(-np.log(network.failures).mean())
+    first = 1 / float(-np.log(network.failures).mean()) if network.fallible else 1.0
     return _pilot(population, network, run, sweeps, 1.0, lambda level: level or 4 * first, first * 1e-6)
 
 

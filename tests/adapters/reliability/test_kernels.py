@@ -14,7 +14,9 @@ from support.networks import flow_of, random_edges
 
 def network_of(rows, vertices, directed, demand):
     table = np.array(rows)
-    return Network(vertices, table[:, :2].astype(np.int32), table[:, 3], directed, (0, vertices - 1), table[:, 2], demand)
+    return Network(
+        vertices, table[:, :2].astype(np.int32), table[:, 3], directed, (0, vertices - 1), table[:, 2], demand
+    )
 
 
 @settings(derandomize=True, max_examples=60, deadline=None)

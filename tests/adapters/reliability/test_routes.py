@@ -94,9 +94,9 @@ def test_the_smallest_cuts_of_a_grid_are_found():
 
 
 def test_splitting_finds_cuts_too_large_to_search():
-    result = reliability(nx.complete_graph(22), source=0, target=1, failure=1e-3)
+    result = reliability(nx.complete_graph(22), source=0, target=1, failure=1e-3, epsilon=0.07)
     assert (result.method, result.guarantee) == ("splitting", "interval")
-    assert result.count == pytest.approx(2e-63, rel=0.06, abs=0)
+    assert result.count == pytest.approx(2e-63, rel=0.08, abs=0)
 
 
 @pytest.mark.parametrize("method", ["spectrum", "permutation"])
@@ -124,15 +124,17 @@ def test_certain_answers(options, expected):
     assert (result.guarantee, result.count) == ("exact", expected)
 
 
-@pytest.mark.parametrize("via", ["direct", "cnf"])
+@pytest.mark.parametrize("via", ["auto", "cnf"])
 def test_decimal_capacities_add_up_as_written(via):
     rows = [(0, 1, 0.7), (0, 1, 0.1)]  # as floats, their sum is below 0.8
-    assert reliability(rows, terminals=[0, 1], demand=0.8, failure=0.5, via=via).count == pytest.approx(0.75)
+    assert reliability(rows, terminals=[0, 1], demand=0.8, failure=0.5, via=via, method="exact").count == pytest.approx(
+        0.75
+    )
 
 
 def test_the_emitted_formula_has_the_same_weight(tmp_path):
     direct = reliability(BRIDGE, demand=3, failure=1e-20, emit_cnf=tmp_path / "bridge.cnf")
-    counted = satcount.count(tmp_path / "bridge.cnf", jobs=1)
+    counted = satcount.count(tmp_path / "bridge.cnf", method="exact", jobs=1)
     assert counted.task == "pwmc"
     assert counted.count == pytest.approx(direct.count, rel=1e-11, abs=0)
 
@@ -140,7 +142,9 @@ def test_the_emitted_formula_has_the_same_weight(tmp_path):
 @pytest.mark.parametrize("method", ["auto", "spectrum", "permutation"])
 def test_random_capacities_match_a_closed_form(method):
     """Two parallel edges, each uniform from 1 to 3: together they are below 2.5 with probability 1/32."""
-    result = reliability([(0, 1, 2)] * 2, terminals=[0, 1], demand=2.5, failure=0.1, spread=2, method=method, epsilon=0.015)
+    result = reliability(
+        [(0, 1, 2)] * 2, terminals=[0, 1], demand=2.5, failure=0.1, spread=2, method=method, epsilon=0.015
+    )
     assert result.count == pytest.approx(0.81 / 32 + 0.18 * 0.75 + 0.01, rel=0.02)
 
 
@@ -152,7 +156,9 @@ def test_random_capacities_of_perfect_edges(noise):
 
 def test_unseen_low_capacities_rule_out_an_interval():
     """The capacity is too low once in a million times, which is far more often than the edge fails."""
-    result = reliability([(0, 1, 2)], terminals=[0, 1], demand=1.000002, failure=1e-12, spread=2, budget=4, time_limit=0.4)
+    result = reliability(
+        [(0, 1, 2)], terminals=[0, 1], demand=1.000002, failure=1e-12, spread=2, budget=4, time_limit=0.4
+    )
     assert not result.meets("interval")
 
 

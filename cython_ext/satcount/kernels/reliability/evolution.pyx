@@ -30,7 +30,7 @@ def log_tail(rates):
 
 
 cdef class Evolution:
-    """What the samplers share. The network has a fallible edge."""
+    """What the samplers share. The network has an edge."""
 
     cdef Structure structure
     cdef Stop stop
@@ -90,10 +90,10 @@ cdef class Permutations(Evolution):
         for edge in range(edges):
             self.order[edge].first, self.order[edge].second = -log1p(-random_unit(&self.rng)) / self.rates[edge], edge
         sort(self.order.begin(), self.order.end())
-        while not self.structure.repair(self.order[repairs].second, True):
+        while repairs < edges and not self.structure.repair(self.order[repairs].second, True):
             repairs += 1
-            if repairs == edges:
-                return 0
+        if repairs == edges:
+            return 0
 
         # drops[r] is the rate that left the race at repair r, and drops[0] what is still in it at the end.
         fill(self.drops.begin(), self.drops.begin() + repairs + 1, 0.0)
