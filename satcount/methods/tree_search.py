@@ -28,6 +28,8 @@ class TreeSearch:
     first_budget: int = 16
     whole: bool = True  # the total is an integer
     elastic: bool = False  # see Enumerator
+    holds_gil: bool = False
+    work_limit: int = 1 << 62  # a replicate that passes it raises OutOfWork
     extra: Callable[[Any], Any] | None = None  # picklable; reads what the tree gathered, for Replicate.extra
 
     def recipe(self, run: Run, method: str = "se") -> Recipe:
@@ -36,10 +38,10 @@ class TreeSearch:
         sampler = partial(_TreeSampler, self, step, run.options[SELECTION] == "jensen", width)
         widest = self._widest(run, step)
         if width is None:
-            return Recipe(method, sampler, self.first_budget, widest)
+            return Recipe(method, sampler, self.first_budget, widest, holds_gil=self.holds_gil)
         if width > 8 * widest:
             raise InputError(f"a budget of {width:,} needs more than --memory allows; at most {8 * widest:,} fits")
-        return Recipe(method, sampler, 1, 1 if self.extra else max(1, 4096 // width))
+        return Recipe(method, sampler, 1, 1 if self.extra else max(1, 4096 // width), holds_gil=self.holds_gil)
 
     def try_complete(self, run: Run, nodes: int) -> Replicate | None:
         """Walk the whole tree if it has at most this many nodes, and fits within --budget."""
@@ -54,6 +56,7 @@ class TreeSearch:
 
     def _widest(self, run: Run, step: int) -> int:
         node_bytes = 3 * self.make_tree().state_bytes + _MOVE_BYTES * self.branching
+        node_bytes *= 2 if self.elastic else 1  # the wider levels are those with smaller nodes
         return max(1, run.replicate_bytes // (node_bytes * self.branching ** (step - 1)))
 
 
@@ -68,7 +71,7 @@ class _TreeSampler:
         return replicate
 
     def walk(self, seed: Seed, width: int, stop: Stop, repeats: int = 1, node_limit: int = -1) -> Replicate | None:
-        walked = self._enumerator.walk(seed, width, stop, repeats, node_limit)
+        walked = self._enumerator.walk(seed, width, stop, repeats, node_limit, self._search.work_limit)
         if walked is None:
             return None
         log_total, complete, integer, work = walked

@@ -24,6 +24,7 @@ class Run:
     warn: Callable[[str], None]  # a doubt about the input
     set_task: Callable[[str], None]  # mc, wmc, pmc or pwmc; with a w, the answer is a real number
     path: tuple[int, ...] = ()
+    memory_share: float = 1
 
     def seed(self, *key: int) -> Seed:
         """The spawn of --seed that this key names. Different keys give independent streams."""
@@ -47,7 +48,7 @@ class Run:
 
     @property
     def memory_bytes(self) -> int:
-        return self.options[MEMORY] * 10**6
+        return int(self.options[MEMORY] * 10**6 * self.memory_share)
 
     @property
     def replicate_bytes(self) -> int:

@@ -23,10 +23,11 @@ class Sampling:
     so their number changes no answer, and a slow replicate is never passed over.
     """
 
-    def __init__(self, recipes: Sequence[Recipe], run: Run) -> None:
-        self.tallies = [Tally(recipe) for recipe in recipes]
+    def __init__(self, recipes: Sequence[Recipe | Tally], run: Run) -> None:
+        """A tally is carried on from where it stands."""
+        self.tallies = [each if isinstance(each, Tally) else Tally(each, (i,)) for i, each in enumerate(recipes)]
         self._run = run
-        self._open = list(range(len(recipes)))
+        self._open = [part for part, tally in enumerate(self.tallies) if tally.complete is None]
         self._pending: dict[tuple[int, int], tuple[int, Stop, Pending]] = {}
         self._rounds = 0
         self._next_review = 1
@@ -35,8 +36,8 @@ class Sampling:
     def work(self) -> int:
         return sum(tally.work for tally in self.tallies)
 
-    def advance(self, until_work: float = math.inf, least_work: float = 0) -> Estimate:
-        """Sample until epsilon is reached (but not before `least_work`), the work is spent or the stop is due."""
+    def advance(self, until_work: float = math.inf, with_bound: bool = True) -> Estimate:
+        """Sample until epsilon is reached, the work is spent or the stop is due."""
         run = self._run
         may_end = run.options[REQUIRE] in (None, "interval")
         try:
@@ -45,9 +46,9 @@ class Sampling:
                 if self._rounds < self._next_review:
                     continue
                 self._next_review = self._rounds + 1 + self._rounds // 24
-                estimate = self.estimate(with_bound=self._rounds <= 2)
+                estimate = self.estimate(with_bound and self._rounds <= 2)
                 run.publish(estimate)
-                if may_end and estimate.within(run.epsilon) and self.work >= least_work:
+                if may_end and estimate.within(run.epsilon):
                     break
                 self._retire_settled()
         except Cancelled:
@@ -55,7 +56,7 @@ class Sampling:
         finally:
             for key in list(self._pending):
                 self._abandon(key)
-        estimate = self.estimate()
+        estimate = self.estimate(with_bound)
         run.publish(estimate)
         return estimate
 
@@ -79,7 +80,7 @@ class Sampling:
                     self._abandon(key)
                 if key not in self._pending:
                     stop = Stop(parent=self._run.stop)
-                    pending = self._run.workers.submit(tally.recipe, self._run.seed(*key), budget, stop)
+                    pending = self._run.workers.submit(tally.recipe, self._run.seed(*tally.key, key[1]), budget, stop)
                     self._pending[key] = budget, stop, pending
 
     def _abandon(self, key: tuple[int, int]) -> None:

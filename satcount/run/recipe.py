@@ -1,11 +1,12 @@
 """A method, as the run loop sees it: a way to make one independent, non-negative estimate."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from satcount.kernels.stop import Stop
-from satcount.numbers import Number
+from satcount.numbers import Number, log_of, product
 
 if TYPE_CHECKING:
     from numpy.random import SeedSequence
@@ -38,3 +39,19 @@ class Recipe:
     last_budget: int
     bias: str | None = None  # why the replicates are not unbiased, as a sentence; this rules out a proven bound
     holds_gil: bool = False  # threads would not help, so local workers are processes
+
+    def times(self, factor: Number) -> "Recipe":
+        if factor == 1 and isinstance(factor, int):
+            return self
+        return replace(self, make_sampler=partial(_scaled_sampler, self.make_sampler, factor))
+
+
+def _scaled_sampler(make_sampler: Callable[[], Sampler], factor: Number) -> Sampler:
+    sampler, log_factor = make_sampler(), log_of(factor)
+
+    def scaled(seed: Seed, budget: int, stop: Stop) -> Replicate:
+        replicate = sampler(seed, budget, stop)
+        exact = None if replicate.exact is None else product([replicate.exact, factor])
+        return replace(replicate, log_value=replicate.log_value + log_factor, exact=exact)
+
+    return scaled

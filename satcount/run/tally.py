@@ -23,8 +23,9 @@ class Stage:
 
 
 class Tally:
-    def __init__(self, recipe: Recipe) -> None:
+    def __init__(self, recipe: Recipe, key: tuple[int, ...]) -> None:
         self.recipe = recipe
+        self.key = key  # of its seeds
         self.stages = [Stage(min(recipe.first_budget, recipe.last_budget))]
         self.count = 0
         self.work = 0

@@ -1,6 +1,6 @@
 """Stochastic enumeration: a breadth-first walk that keeps at most a budget of weighted nodes on each level."""
 
-from libc.math cimport INFINITY, NAN, exp, log, sqrt
+from libc.math cimport INFINITY, NAN, exp, log, pow
 from libc.stdlib cimport free, realloc
 from libcpp.vector cimport vector
 
@@ -13,12 +13,17 @@ from satcount.kernels.stop import Cancelled
 # A guide may be wrong by any factor, so no move's chance falls more than this far below the best one's.
 cdef double LOG_SMALLEST_SCORE = -600
 cdef i64 MOVE_WORK = 25
+cdef double MOST_STRETCH = 8
 
 
 cdef struct Arena:
     char* bytes
     i64 used
     i64 capacity
+
+
+class OutOfWork(Exception):
+    """A walk passed its work limit."""
 
 
 cdef bint make_room(Arena* arena, i64 size) noexcept nogil:
@@ -36,7 +41,7 @@ cdef class Enumerator:
     """Walks one tree, any number of times. Its buffers grow to the widest level and are then reused.
 
     `step` is the thesis's r: the number of levels between two selections. `jensen` swaps the default selection for
-    Jensen's. With `elastic`, levels whose states are small hold more nodes than the budget, as these cost less.
+    Jensen's. With `elastic`, levels whose nodes cost less than the first ones hold more than the budget.
     """
 
     cdef readonly Tree tree
@@ -56,7 +61,7 @@ cdef class Enumerator:
         free(self.parents.bytes)
         free(self.children.bytes)
 
-    def walk(self, seed, i64 budget, Stop stop not None, i64 repeats=1, i64 node_limit=-1):
+    def walk(self, seed, i64 budget, Stop stop not None, i64 repeats=1, i64 node_limit=-1, i64 work_limit=1 << 62):
         """The mean of `repeats` walks: (log of the total, complete, the exact integer or None, work).
 
         With a `node_limit` the walk is a try at complete search: it returns None where it would have to drop a move
@@ -69,7 +74,7 @@ cdef class Enumerator:
         brood.stop, brood.work, brood.whole, brood.out_of_memory = stop, 0, True, False
         brood.log_scale, brood.scaled_total = -INFINITY, 0
         brood.digits.clear()
-        brood.complete = False
+        brood.complete, brood.work_limit = False, work_limit
         while walks < repeats and not brood.complete and ended:
             brood.complete = walks == 0
             self.tree.begin(brood)
@@ -80,28 +85,30 @@ cdef class Enumerator:
             raise MemoryError
         if stop.due():
             raise Cancelled
+        if brood.work > work_limit:
+            raise OutOfWork
         if node_limit >= 0 and not (ended and brood.complete):
             return None
         log_total = brood.log_scale + log(brood.scaled_total / walks) if brood.scaled_total else -INFINITY
         return log_total, brood.complete, brood.whole_total() if brood.complete and brood.whole else None, brood.work
 
     cdef bint descend(self, i64 budget, i64 node_limit) except -1 nogil:
-        cdef i64 level = 0, width, stored
-        cdef double root_bytes = 0
+        cdef i64 level = 0, width, work
+        cdef double node_work, dearest = 0
         self.nodes = 0
         self.chosen.assign(1, Move(-1, 0, 0, 0))
         while not self.chosen.empty():
-            stored = self.visit_level()
-            if stored < 0:
+            work = self.brood.work
+            if not self.visit_level():
                 return False
+            node_work = <double>(self.brood.work - work) / self.chosen.size()
             self.chosen.swap(self.brood.moves)
             self.parents, self.children = self.children, self.parents
             level += 1
-            if level == 1:
-                root_bytes = self.parents.used
             width = budget
-            if self.elastic and self.parents.used:
-                width = <i64>(budget * max(1.0, sqrt(root_bytes * stored / self.parents.used)))
+            if self.elastic and level > 1:
+                dearest = max(dearest, node_work)
+                width = <i64>(budget * min(MOST_STRETCH, pow(dearest / node_work, 0.75)))
             if node_limit >= 0:
                 if <i64>self.chosen.size() > min(width, node_limit - self.nodes) or not self.brood.complete:
                     return False
@@ -114,9 +121,9 @@ cdef class Enumerator:
                     self.select(width)
         return True
 
-    cdef i64 visit_level(self) except -2 nogil:
-        """Build the chosen children and list their moves. Gives the number of nodes stored, or -1 to give up."""
-        cdef i64 stored = 0, size
+    cdef bint visit_level(self) except -1 nogil:
+        """Build the chosen children and list their moves. False where that had to be given up."""
+        cdef i64 size
         cdef size_t i, offered
         cdef Move* move
         self.children.used = 0
@@ -125,8 +132,10 @@ cdef class Enumerator:
             move = &self.chosen[i]
             if not make_room(&self.children, self.tree.state_bytes + 8):
                 self.brood.out_of_memory = True
-            if self.brood.out_of_memory or (self.nodes & 15 == 0 and self.brood.stop.due()):
-                return -1
+            if self.brood.out_of_memory or self.brood.work > self.brood.work_limit:
+                return False
+            if self.nodes & 15 == 0 and self.brood.stop.due():
+                return False
             self.nodes += 1
             self.brood.parent, self.brood.log_weight = self.children.used, move.log_weight
             offered = self.brood.moves.size()
@@ -134,9 +143,8 @@ cdef class Enumerator:
                                    self.children.bytes + self.children.used, self.brood)
             if self.brood.moves.size() > offered:
                 self.children.used += (size + 7) & ~7
-                stored += 1
         self.brood.work += MOVE_WORK * <i64>(self.chosen.size() + self.brood.moves.size())
-        return stored
+        return True
 
     cdef int score(self) except -1 nogil:
         """Each move's weight times its guide, relative to the largest."""

@@ -24,6 +24,7 @@ cdef class Brood:
     cdef Stop stop
     cdef double log_weight  # the visited node's; a tree that keeps statistics or samples of its own weighs by this
     cdef i64 work           # the tree adds its cost, in roughly nanoseconds, if it wants to be raced
+    cdef i64 work_limit     # of a pilot, which is given up past it
     cdef bint complete      # no move has been dropped; a tree that draws at random or gives up clears this
 
     cdef i64 parent

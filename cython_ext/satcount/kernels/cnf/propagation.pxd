@@ -57,3 +57,20 @@ cdef inline i32* list_end(Lists* lists, i64 i) noexcept nogil:
 
 cdef inline i64 list_size(Lists* lists, i64 i) noexcept nogil:
     return lists.starts[i + 1] - lists.starts[i]
+
+
+cdef inline void enter(Lists* lists, i32 key, i32 item, bint counting) noexcept nogil:
+    """Lists are built in two passes: one counts, and one fills each list from its end."""
+    if counting:
+        lists.starts[key] += 1
+    else:
+        lists.starts[key] -= 1
+        lists.items[lists.starts[key]] = item
+
+
+cdef inline int allot(Lists* lists) except -1 nogil:
+    cdef size_t key
+    for key in range(1, lists.starts.size()):
+        lists.starts[key] += lists.starts[key - 1]
+    lists.items.resize(lists.starts.back())
+    return 0

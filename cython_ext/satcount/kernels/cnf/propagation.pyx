@@ -10,23 +10,6 @@ cdef enum:
     CONFLICT = 1  # no literal has these two codes
 
 
-cdef inline void enter(Lists* lists, i32 key, i32 item, bint counting) noexcept nogil:
-    """Lists are built in two passes: one counts, and one fills each list from its end."""
-    if counting:
-        lists.starts[key] += 1
-    else:
-        lists.starts[key] -= 1
-        lists.items[lists.starts[key]] = item
-
-
-cdef int allot(Lists* lists) except -1 nogil:
-    cdef size_t key
-    for key in range(1, lists.starts.size()):
-        lists.starts[key] += lists.starts[key - 1]
-    lists.items.resize(lists.starts.back())
-    return 0
-
-
 cdef class Propagator:
     def __init__(self, i32 variables, const i32[::1] literals, const i64[::1] starts):
         cdef vector[i64] last_seen

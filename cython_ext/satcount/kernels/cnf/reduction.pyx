@@ -3,19 +3,22 @@
 from libcpp.vector cimport vector
 
 from satcount.kernels.arrays cimport array_of_i32, array_of_i64
-from satcount.kernels.cnf.propagation cimport Propagator, list_begin, list_count, list_size
+from satcount.kernels.cnf.propagation cimport Lists, Propagator, allot, enter, list_begin, list_count, list_size
 from satcount.kernels.common cimport decode, encode, i8, i32, i64
 from satcount.kernels.stop cimport Stop
 
 cdef enum:
     TRUE_CODE = 0  # the codes of variable 0 stand for the constants
     FALSE_CODE = 1
+    MOST_PROBED_IMPLICATIONS = 2000000
 
 
 cdef class Reduction:
     cdef Propagator propagator
     cdef vector[i8] values
     cdef vector[i32] image  # by literal code: the code that replaces it
+    cdef vector[i32] probed  # pairs of codes: the first implies the second, through longer clauses
+    cdef Lists implied
     cdef vector[i32] literals
     cdef vector[i64] starts
     cdef readonly bint changed
@@ -44,7 +47,8 @@ cdef class Reduction:
         """Fix what follows from both values of a variable, and the opposite of a literal that fails."""
         cdef i8* values = self.values.data()
         cdef vector[i32] follows_from, necessary
-        cdef i32 variable, code, i, root
+        cdef i32 variable, code, implied, root, direct
+        cdef i64 i
         cdef bint consistent
         follows_from.resize(self.values.size())
         visits += self.propagator.visits
@@ -59,10 +63,20 @@ cdef class Reduction:
                 consistent = self.propagator.assign(values, code)
                 if not consistent:
                     necessary.assign(1, code ^ 1)
+                # The clauses of two give the trail its first entries, and the implication graph has those already.
+                direct = root + 1
+                for i in range(self.propagator.implied.starts[code], self.propagator.implied.starts[code + 1]):
+                    direct += direct < self.propagator.assigned and (
+                        self.propagator.trail[direct] == self.propagator.implied.items[i]
+                    )
                 for i in range(root, self.propagator.assigned if consistent else root):
-                    if follows_from[self.propagator.trail[i]] == code ^ 1:
-                        necessary.push_back(self.propagator.trail[i])
-                    follows_from[self.propagator.trail[i]] = code
+                    implied = self.propagator.trail[i]
+                    if follows_from[implied] == code ^ 1:
+                        necessary.push_back(implied)
+                    follows_from[implied] = code
+                    if i >= direct and self.probed.size() < 2 * MOST_PROBED_IMPLICATIONS:
+                        self.probed.push_back(code)
+                        self.probed.push_back(implied)
                 self.propagator.undo(values, root)
                 if not consistent:
                     break
@@ -71,11 +85,29 @@ cdef class Reduction:
                     return False
         return True
 
+    cdef int gather_implications(self) except -1 nogil:
+        """With each contrapositive, so that the negations of equivalent literals come out equivalent too."""
+        cdef i32 code
+        cdef i64 i
+        cdef int sweep
+        self.implied.starts.assign(self.values.size() + 1, 0)
+        for sweep in range(2):
+            for code in range(<i32>self.values.size()):
+                for i in range(self.propagator.implied.starts[code], self.propagator.implied.starts[code + 1]):
+                    enter(&self.implied, code, self.propagator.implied.items[i], sweep == 0)
+            for i in range(0, <i64>self.probed.size(), 2):
+                enter(&self.implied, self.probed[i], self.probed[i + 1], sweep == 0)
+                enter(&self.implied, self.probed[i + 1] ^ 1, self.probed[i] ^ 1, sweep == 0)
+            if sweep == 0:
+                allot(&self.implied)
+        return 0
+
     cdef bint merge_equivalent_literals(self) except -1 nogil:
         """Tarjan's strong components of the implications. Each literal's image is its component's smallest code."""
         cdef i32 codes = <i32>self.values.size(), first, code, other, clock = 0
         cdef vector[i32] entered, lowest, path, unplaced
-        cdef vector[i64] next_edge = self.propagator.implied.starts
+        self.gather_implications()
+        cdef vector[i64] next_edge = self.implied.starts
         entered.resize(codes)
         lowest.resize(codes)
         self.image[TRUE_CODE], self.image[FALSE_CODE] = TRUE_CODE, FALSE_CODE
@@ -91,8 +123,8 @@ cdef class Reduction:
                     clock += 1
                     entered[code] = lowest[code] = clock
                     unplaced.push_back(code)
-                if next_edge[code] < self.propagator.implied.starts[code + 1]:
-                    other = self.propagator.implied.items[next_edge[code]]
+                if next_edge[code] < self.implied.starts[code + 1]:
+                    other = self.implied.items[next_edge[code]]
                     if self.image[other] < 0 and not entered[other]:
                         path.push_back(other)
                         continue

@@ -1,0 +1,1 @@
+"""Choosing among strategies by pilots, and sharing time between sampling and complete search."""

@@ -1,0 +1,170 @@
+"""The guides and branching orders that stochastic enumeration races on a formula."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
+
+from satcount.cnf.factors import Factor, Kind, factors_of, with_codes_spelled_out
+from satcount.cnf.formula import Formula
+from satcount.cnf.oracle import Oracle
+from satcount.cnf.structure import Structure, restructure
+from satcount.kernels.cnf.bethe_tree import BetheTree
+from satcount.kernels.cnf.clause_tree import ClauseTree
+from satcount.kernels.cnf.order_tree import OrderTree
+from satcount.kernels.cnf.ordering import connected_order
+from satcount.kernels.cnf.propagation import Propagator
+from satcount.methods.racing.race import Strategy
+from satcount.methods.tree_search import TreeSearch
+from satcount.numbers import LN2, log_of
+from satcount.options.count import ORACLE, SIMPLIFY
+from satcount.options.se import GUIDE, LOOK_AHEAD
+from satcount.run.context import Run
+from satcount.run.recipe import Recipe
+
+_ORACLE_CONFLICTS = 2000
+_TEXTBOOK_CONFLICTS = 10**9
+_FACTORING_WORK_PER_LITERAL = 300  # a tenth of what it takes, since all Bethe strategies share it
+
+
+class View:
+    """A form of the formula that has the same count, with what the trees need of it."""
+
+    def __init__(self, formula: Formula, support: np.ndarray | None = None) -> None:
+        self.formula, self._support = formula, support
+
+    @cached_property
+    def factored(self) -> tuple[Formula, list[Factor]]:
+        return factors_of(self.formula)
+
+    @cached_property
+    def order(self) -> tuple[list[int], int]:
+        """The shown variables with the support first, and the size of the support."""
+        formula = self.formula
+        propagator = Propagator(formula.variables, formula.clauses.literals, formula.clauses.starts)
+        order = np.array(connected_order(propagator, np.zeros(formula.variables + 1)), np.int32)
+        order = order[formula.shown_mask()[order] == 1]
+        leads = np.ones(len(order), bool) if self._support is None else np.isin(order, self._support)
+        return [*order[leads].tolist(), *order[~leads].tolist()], int(leads.sum())
+
+    def openness(self, log_guess: float | None, variables: int) -> float:
+        """The doublings that each of so many variables adds on average, by the guess."""
+        if log_guess is None:
+            return 0.3
+        log_weights = self.formula.log_weights()
+        scale = log_of(self.formula.multiplier) + float((np.logaddexp(log_weights[::2], log_weights[1::2]) - LN2).sum())
+        return min(1.0, max(0.0, (log_guess - scale) / (LN2 * max(1, variables))))
+
+
+class Portfolio:
+    """With `keeps_leaves`, every strategy works on the formula's own variables and returns its leaves."""
+
+    def __init__(self, formula: Formula, run: Run, keeps_leaves: bool = False) -> None:
+        self._formula, self._run, self._keeps_leaves = formula, run, keeps_leaves
+        self._plain = View(formula)
+
+    @cached_property
+    def structure(self) -> Structure:
+        return restructure(self._formula, self._run.stop)
+
+    @cached_property
+    def _spelled(self) -> View:
+        formula = self._formula if self._keeps_leaves else with_codes_spelled_out(self._formula)
+        return self._plain if formula is self._formula else View(formula)
+
+    @cached_property
+    def _reduced(self) -> View | None:
+        """None where preprocessing found little, since the strategies on it would only repeat the others."""
+        structure = self.structure
+        shown = int(self._formula.shown_mask().sum())
+        if len(structure.support) > 0.9 * shown and structure.formula.variables > 0.9 * self._formula.variables:
+            return None
+        return View(structure.formula, structure.support)
+
+    def strategies(self) -> list[Strategy]:
+        options, size = self._run.options, len(self._formula.clauses.literals)
+        shown = int(self._formula.shown_mask().sum())
+        walk, factoring = 20 * size + shown * self._formula.variables // 4, _FACTORING_WORK_PER_LITERAL * size
+        asking = 10_000 * size
+
+        def ordered(name: str, guide: str, entry: int, view: Callable[[], View | None], **settings: Any) -> Strategy:
+            return Strategy(name, guide, entry, partial(self._ordered, view, settings))
+
+        def believing(name: str, view: Callable[[], View | None], **settings: Any) -> Strategy:
+            guide = "bethe" if settings.get("trust", 1) else "uniform"
+            return Strategy(name, guide, max(walk, factoring), partial(self._believing, view, settings))
+
+        plain, spelled, reduced = (lambda: self._plain), (lambda: self._spelled), (lambda: self._reduced)
+        if options[GUIDE] == "none":
+            return [ordered("textbook", "none", 0, plain, conflicts=_TEXTBOOK_CONFLICTS, openness=0)]
+        if options[GUIDE] == "moment":
+            return [ordered("first moment, fixed order", "moment", 0, plain, moment=True)]
+        if options.given(LOOK_AHEAD):
+            return [ordered("uniform, fixed order", "uniform", 0, plain, look_ahead=options[LOOK_AHEAD])]
+        strategies = [
+            believing("Bethe, busiest variable", spelled),
+            believing("tempered Bethe, busiest variable", spelled, trust=0.6, damping=0.7),
+            believing("uniform, shortest clauses", spelled, trust=0, balance=0.01),
+            believing("Bethe, smallest group", spelled, by_group=True),
+            believing("tempered Bethe, smallest group", spelled, by_group=True, trust=0.55, damping=0.8),
+            believing("uniform, smallest group", spelled, by_group=True, trust=0),
+            ordered("uniform, fixed order", "uniform", walk, plain),
+        ]
+        if options[SIMPLIFY] and not self._keeps_leaves:
+            strategies += [
+                ordered("uniform, support first", "uniform", walk, reduced),
+                ordered(
+                    "oracle, support first",
+                    "oracle",
+                    asking // 4,
+                    lambda: reduced() or plain(),
+                    conflicts=_ORACLE_CONFLICTS,
+                ),
+                believing("Bethe, after preprocessing", reduced, trust=0.85, damping=0.5),
+            ]
+        else:
+            strategies.append(ordered("oracle, fixed order", "oracle", asking, plain, conflicts=_ORACLE_CONFLICTS))
+        return [strategy for strategy in strategies if options[GUIDE] in (None, strategy.family)]
+
+    def complete_search(self) -> TreeSearch:
+        """The tree that is cheapest to set up, for a first try at walking all of it."""
+        return self._search(self._formula, OrderTree, self._plain.order, {})
+
+    def _ordered(
+        self, make_view: Callable[[], View | None], settings: dict[str, Any], log_guess: float | None, limit: int
+    ) -> Recipe | None:
+        if (view := make_view()) is None:
+            return None
+        settings = {"openness": view.openness(log_guess, view.order[1]), **settings}
+        return self._recipe(view, self._search(view.formula, OrderTree, view.order, settings), limit)
+
+    def _believing(
+        self, make_view: Callable[[], View | None], settings: dict[str, Any], log_guess: float | None, limit: int
+    ) -> Recipe | None:
+        if (view := make_view()) is None:
+            return None
+        formula, factors = view.factored
+        group_sizes = [len(factor.literals) for factor in factors if factor.kind == Kind.EXACTLY_ONE]
+        if settings.get("by_group") and 4 * sum(group_sizes) < formula.variables:
+            return None
+        settings = {"openness": view.openness(log_guess, int(formula.shown_mask().sum())), **settings}
+        search = self._search(formula, BetheTree, (factors,), settings)
+        if settings.get("by_group"):
+            search = replace(search, elastic=True, branching=sum(group_sizes) // max(1, len(group_sizes)) + 2)
+        return self._recipe(view, search, limit)
+
+    def _search(
+        self, formula: Formula, tree: type[OrderTree | BetheTree], arguments: tuple[Any, ...], settings: dict[str, Any]
+    ) -> TreeSearch:
+        make_oracle = partial(Oracle, formula, name=self._run.options[ORACLE])
+        return TreeSearch(
+            partial(tree, formula, make_oracle, *arguments, keeps_leaves=self._keeps_leaves, **settings),
+            whole=not formula.weights,
+            extra=ClauseTree.leaves if self._keeps_leaves else None,
+            holds_gil="conflicts" in settings,
+        )
+
+    def _recipe(self, view: View, search: TreeSearch, limit: int) -> Recipe:
+        return replace(search, work_limit=limit).recipe(self._run).times(view.formula.multiplier)
