@@ -1,6 +1,7 @@
 """Parses the arguments of a subcommand from its options, calls it and prints its answer."""
 
 import argparse
+import os
 import re
 import sys
 import textwrap
@@ -69,6 +70,8 @@ def _parser(name: str, command: "Command", named: bool) -> Parser:
     parser.add_argument("--version", action="version", version=f"satcount {__version__}")
     shared = parser.add_argument_group("the run")
     shared.add_argument("--format", choices=("competition", "json"), default="competition", help="of the output")
+    if command.plots:
+        shared.add_argument("--plot", metavar="FILE", help="draw the run into this .png, .svg or .pdf file")
     for option in command.options:
         if option.on_command_line:
             _add_option(shared if option in RUN_OPTIONS else parser, option)
@@ -92,10 +95,19 @@ def dispatch(arguments: list[str], watcher: "Watcher") -> int:
             value = "-"
         operands.append(value)
     render = command.as_json if given.pop("format") == "json" else command.as_lines
+    plot_path = given.pop("plot") if command.plots else None
     given = {key: value for key, value in given.items() if value is not None}
+    if plot_path is not None:
+        from satcount.report.figures import check_plot_path
 
-    answer, _ = _call_watched(command, operands, given, watcher)
-    print(render(answer), end="", flush=True)
+        check_plot_path(plot_path)
+
+    answer, history = _call_watched(command, operands, given, watcher)
+    print(render(answer), end="", flush=True)  # first, so that no trouble with the plot can cost the answer
+    if plot_path is not None:
+        from satcount.report.plots import plot_run
+
+        plot_run(answer, history, " ".join([name, *(os.path.basename(str(o)) for o in operands if o)]), plot_path)
     return command.status(answer, given)
 
 

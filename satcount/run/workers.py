@@ -1,17 +1,15 @@
 """Where replicates run. Every kind of worker gives the same replicate for the same recipe, seed and budget."""
 
 import os
-import threading
-import weakref
-from typing import TYPE_CHECKING, Protocol
+import sys
+from collections.abc import Callable
+from typing import Any, Protocol
 
+from satcount.errors import InputError
 from satcount.kernels.stop import Stop
 from satcount.options import Options
-from satcount.options.run import JOBS
-from satcount.run.recipe import Recipe, Replicate, Sampler, Seed
-
-if TYPE_CHECKING:
-    from concurrent.futures import ThreadPoolExecutor
+from satcount.options.run import EXECUTOR, JOBS, MEMORY, SCHEDULER
+from satcount.run.recipe import Recipe, Replicate, Seed
 
 
 class Pending(Protocol):
@@ -24,61 +22,53 @@ class Pending(Protocol):
 class Workers(Protocol):
     @property
     def width(self) -> int:
-        """How many replicates run at a time."""
+        """How many replicates are under way at a time. It can change during a run."""
 
     def submit(self, recipe: Recipe, seed: Seed, budget: int, stop: Stop) -> Pending: ...
 
     def close(self) -> None: ...
 
 
-class _Samplers(threading.local):
-    """Each thread's own sampler of each recipe, dropped with the recipe."""
-
-    def __init__(self) -> None:
-        self._of: weakref.WeakKeyDictionary[Recipe, Sampler] = weakref.WeakKeyDictionary()
-
-    def replicate(self, recipe: Recipe, seed: Seed, budget: int, stop: Stop) -> Replicate:
-        stop.check()
-        if recipe not in self._of:
-            self._of[recipe] = recipe.make_sampler()
-        return self._of[recipe](seed, budget, stop)
-
-
-class _Deferred:
-    """Runs when its result is asked for."""
-
-    def __init__(self, samplers: _Samplers, *task: object) -> None:
-        self.result = lambda: samplers.replicate(*task)  # type: ignore[arg-type]
-
-    def cancel(self) -> None:
-        pass
-
-
-class ThreadWorkers:
-    """Kernels release the GIL, so threads are enough. A single worker is the calling thread."""
-
-    def __init__(self, width: int) -> None:
-        self.width = width
-        self._samplers = _Samplers()
-        self._pool: ThreadPoolExecutor | None = None
-
-    def submit(self, recipe: Recipe, seed: Seed, budget: int, stop: Stop) -> Pending:
-        if self.width == 1:
-            return _Deferred(self._samplers, recipe, seed, budget, stop)
-        if self._pool is None:
-            from concurrent.futures import ThreadPoolExecutor
-
-            self._pool = ThreadPoolExecutor(self.width, "satcount")
-        return self._pool.submit(self._samplers.replicate, recipe, seed, budget, stop)
-
-    def close(self) -> None:
-        if self._pool is not None:
-            self._pool.shutdown(wait=False, cancel_futures=True)
-
-
 def usable_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def open_workers(options: Options) -> Workers:
-    return ThreadWorkers(options[JOBS] or usable_cores())
+def open_workers(options: Options, stop: Stop | None = None, warn: Callable[[str], None] | None = None) -> Workers:
+    """Connects to a cluster at once, so that a wrong address is an error even where no replicate is needed."""
+    from satcount.run.local import LocalWorkers
+
+    address, executor, jobs = options[SCHEDULER], options[EXECUTOR], options[JOBS]
+    if address is not None and executor is not None:
+        raise InputError("give a scheduler or an executor, not both")
+    if executor is not None and not callable(getattr(executor, "submit", None)):
+        raise InputError(f"executor must be a concurrent.futures executor or a Dask client, not {executor!r}")
+    memory_bytes = options[MEMORY] * 10**6
+    if address is None and executor is None:
+        return LocalWorkers(jobs or usable_cores(), memory_bytes)
+
+    from concurrent.futures import ThreadPoolExecutor
+
+    from satcount.run.remote import RemoteWorkers
+
+    width = jobs or getattr(executor, "_max_workers", None) or usable_cores()
+    if isinstance(executor, ThreadPoolExecutor):
+        return LocalWorkers(width, memory_bytes, executor)
+    stop, warn = stop or Stop(), warn or (lambda message: None)
+    fallback = LocalWorkers(usable_cores(), memory_bytes)
+    if address is None and (client := _dask_client(executor)) is None:
+        from satcount.run.executors import ExecutorLink
+
+        return RemoteWorkers(ExecutorLink(executor, width), fallback, warn)
+
+    from satcount.run.cluster import ClusterLink, connect
+
+    if address is not None:
+        client = connect(address, stop)
+    return RemoteWorkers(ClusterLink(client, jobs, address is not None, stop, warn), fallback, warn)
+
+
+def _dask_client(executor: Any) -> Any:
+    """The client that this executor is or wraps, if any."""
+    distributed = sys.modules.get("distributed")
+    client = getattr(executor, "_client", executor)
+    return client if distributed and isinstance(client, distributed.Client) else None
