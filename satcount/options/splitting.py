@@ -4,6 +4,7 @@ from typing import Any
 
 from satcount.options import Option, between, inside
 
+LEVEL_RULES = ("pilot", "adaptive")
 LEVELS: Option[Any] = Option(
     "levels", object, "pilot", "pilot, adaptive (chosen within each run: biased), or rising scores such as 300,310,320",
     metavar="LEVELS",
@@ -33,7 +34,7 @@ NESTING = Option(
     "nesting", str, "count", "a level asks for a number of clauses, or adds clauses one by one in their order",
     choices=("count", "clauses"),
 )  # fmt: skip
-SMOOTHING = Option("smoothing", str, "linear", "how SSM softens a literal", choices=("power", "linear", "step"))
+SMOOTHING = Option("smoothing", str, "step", "how SSM softens a literal", choices=("power", "linear", "step"))
 
 LEVEL_OPTIONS: tuple[Option[Any], ...] = (LEVELS, RARITY, SWEEPS, CLONING, SCAN, ESTIMATOR)  # of any level model
 SPLITTING_OPTIONS: tuple[Option[Any], ...] = (*LEVEL_OPTIONS, RECAPTURE, NESTING, SMOOTHING)

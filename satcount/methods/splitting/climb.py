@@ -1,7 +1,7 @@
 """The splitting loop: keep the particles that reach the next level, clone them, move the clones, and repeat."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,17 +12,22 @@ from satcount.kernels.splitting.levels import Population
 _PATIENCE = 6  # times that the sweeps double on a level from which no particle rises
 _MOST_TRIALS = 2000  # of a lone chain on one level
 _MOST_LEVELS = 1_000_000
+_SMALLEST_SHARE = 0.2
 
 
 @dataclass(frozen=True)
 class Policy:
     """How a population climbs. With fixed levels and even cloning, the product of the ratios is unbiased."""
 
-    levels: tuple[float, ...] | None  # rising to the target; None takes each level from the sample that it cuts
+    levels: tuple[float, ...]  # rising; past the last of them, each level is taken from the sample that it cuts
     rarity: float
     sweeps: int
     cloning: str = "even"
     random_scan: bool = False
+    shares: tuple[float, ...] = ()  # of the population's size, for the sample that each fixed level cuts
+
+    def sample_size(self, index: int, size: int) -> int:
+        return math.ceil(size * self.shares[index]) if index < len(self.shares) else size
 
 
 @dataclass(frozen=True)
@@ -41,17 +46,23 @@ def log_product(steps: Iterable[Step]) -> float:
     return math.fsum(math.log(step.ratio) if step.elites else -math.inf for step in steps)
 
 
+def shares_for(steps: Sequence[Step]) -> tuple[float, ...]:
+    """A ratio r from n particles has a relative variance near 1 / (n r), so steep levels deserve larger samples."""
+    steepest = min(step.ratio for step in steps)
+    return tuple(max(_SMALLEST_SHARE, math.sqrt(steepest / step.ratio)) for step in steps)
+
+
 def climb(population: Population, size: int, policy: Policy, traced: bool = False) -> Iterator[Step]:
     """Draw `size` particles and take them up to the model's target.
 
     At each step the population is that level's elites. The last step is the target's, or has no elites.
     """
     target = population.model.target
-    population.draw(size)
+    population.draw(policy.sample_size(0, size))
     level = -math.inf
-    for index in range(_MOST_LEVELS):
+    for index in range(len(policy.levels) + _MOST_LEVELS):
         below = level
-        level = policy.levels[index] if policy.levels else _adaptive_level(population, below, policy)
+        level = policy.levels[index] if index < len(policy.levels) else _adaptive_level(population, below, policy)
         sampled = _wait_for(population, below, level, policy.sweeps) if policy.cloning == "none" else population.size
         population.keep(level)
         elites = population.size
@@ -60,7 +71,7 @@ def climb(population: Population, size: int, policy: Policy, traced: bool = Fals
         yield Step(level, sampled, elites, len(np.unique(population.fingerprints())) if traced else None)
         if not elites or level >= target:
             return
-        refill(population, level, size, policy)
+        refill(population, level, policy.sample_size(index + 1, size), policy)
     population.resize(0)
     yield Step(target, size, 0)
 

@@ -9,7 +9,7 @@ for population in Splitting(...).search(run): population.best  optimisation
 
 import itertools
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -19,9 +19,10 @@ import numpy as np
 from satcount.errors import InputError
 from satcount.kernels.splitting.levels import LevelModel, Population
 from satcount.kernels.stop import Stop
-from satcount.methods.splitting.climb import Policy, Step, climb, log_product, refill
+from satcount.methods.splitting.climb import Policy, Step, climb, log_product, refill, shares_for
+from satcount.options.run import VERBOSE
 from satcount.options.se import BUDGET
-from satcount.options.splitting import CLONING, ESTIMATOR, LEVELS, RARITY, SCAN, SWEEPS
+from satcount.options.splitting import CLONING, ESTIMATOR, LEVEL_RULES, LEVELS, RARITY, SCAN, SWEEPS
 from satcount.run.context import Run
 from satcount.run.estimate import Estimate
 from satcount.run.loop import estimate_mean
@@ -30,6 +31,8 @@ from satcount.run.recipe import Recipe, Replicate, Seed
 _SPARE_BYTES = 40  # for each particle: its score, its fingerprint and room to sort both
 _PILOT_FACTOR = 4  # the first pilot against the first replicate
 _PILOTS = 16
+_FEWEST_ELITES = 24  # on the steepest level of the first replicates
+_MOST_SWEEPS = 1 << 24
 _PILOT_KEY, _SEARCH_KEY, _DIRECT_KEY = range(3)
 _ADAPTIVE_BIAS = "Levels chosen from the sample that they count make this estimate biased."
 _CLONING_BIAS = {
@@ -51,36 +54,29 @@ class Splitting:
     rarity: float = 0.3  # unless --rarity is given
     holds_gil: bool = False  # set it for an ArrayModel, if that can go to another process
     extra: Callable[[Population], Any] | None = None  # picklable; reads the last elites (maybe none) for the replicate
+    levels: tuple[float, ...] = ()  # in place of the pilot's, unless --levels or --rarity is given
 
     def count(self, run: Run, method: str = "splitting") -> Estimate:
         """The estimate, with its trace."""
         if (plan := self.plan(run, method)) is None:
             return unreached(method)
-        if run.options[ESTIMATOR] == "direct":
-            return plan.count_directly(run)
-        return plan.annotated(estimate_mean(plan.recipe(), run.through(plan.annotated)))
+        return plan.count_directly(run) if run.options[ESTIMATOR] == "direct" else plan.count(run)
 
     def plan(self, run: Run, method: str = "splitting") -> "Plan | None":
         """Run pilots of growing effort until one reaches the target."""
         model = self.make_model()
-        policy = self.policy(run, model.target)
         first, last = self.budgets(run, model)
         run.publish(unreached(method))
-        for attempt, (size, sweeps) in zip(range(_PILOTS), _efforts(first, last, policy.sweeps), strict=False):
-            tried = policy if run.options.given(SWEEPS) else replace(policy, sweeps=sweeps)
+        for attempt, (size, policy) in enumerate(itertools.islice(self._efforts(run, model), _PILOTS)):
             population = Population(model, run.seed(_PILOT_KEY, attempt, 0), run.stop, policy.random_scan)
-            run.say(f"{method}: a pilot of {size:,} particles, {tried.sweeps:,} sweeps a level\n{_HEADING}")
-            trace = []
-            for step in climb(population, size, tried, traced=True):
-                run.say(_as_line(step))
-                trace.append(step)
+            run.say(f"{method}: a pilot of {size:,} particles, with {policy.sweeps:,} sweeps a level")
+            trace = tuple(said(climb(population, size, policy, traced=True), run))
             if population.size:
+                plan = Plan(self, method, policy, first, last, trace, model.log_size + log_product(trace))
                 if not _is_adaptive(run):
-                    tried = replace(tried, levels=tuple(step.level for step in trace))
-                first = min(last, max(first, size // _PILOT_FACTOR))
-                plan = Plan(self, method, tried, first, last, tuple(trace), model.log_size + log_product(trace))
-                run.publish(plan.annotated(Estimate(method, "lower-bound", plan.log_guess, notes=(_ONLY_A_PILOT,))))
-                return plan
+                    plan = plan.with_levels_of(trace)
+                run.publish(plan.annotated(plan.guess()))
+                return plan.with_elites(_FEWEST_ELITES, size // _PILOT_FACTOR)
         return None
 
     def search(self, run: Run) -> Iterator[Population]:
@@ -89,22 +85,31 @@ class Splitting:
         Each climb has a new population, with a `best` and `best_score` of its own.
         """
         model = self.make_model()
-        policy = self.policy(run, model.target)
-        for attempt, (size, sweeps) in enumerate(_efforts(*self.budgets(run, model), policy.sweeps)):
-            tried = policy if run.options.given(SWEEPS) else replace(policy, sweeps=sweeps)
+        for attempt, (size, policy) in enumerate(self._efforts(run, model)):
             population = Population(model, run.seed(_SEARCH_KEY, attempt, 0), run.stop, policy.random_scan)
-            for _ in climb(population, size, tried):
+            steps = climb(population, size, policy, traced=run.options[VERBOSE])
+            for _ in said(steps, run):
                 yield population
 
-    def policy(self, run: Run, target: float) -> Policy:
+    def _efforts(self, run: Run, model: LevelModel) -> Iterator[tuple[int, Policy]]:
+        """Particles and sweeps double in turn, unless the options fix them."""
         options = run.options
-        return Policy(
-            _given_levels(options[LEVELS], target),
+        chosen = options.given(LEVELS) or options.given(RARITY)
+        policy = Policy(
+            _given_levels(options[LEVELS], model.target) if chosen else self.levels,
             options[RARITY] or self.rarity,
             options[SWEEPS] or self.sweeps,
             options[CLONING],
             options[SCAN] == "random",
         )
+        first, last = self.budgets(run, model)
+        size = min(_PILOT_FACTOR * first, last)
+        for attempt in itertools.count():
+            yield size, policy
+            if options.given(SWEEPS) or (attempt % 2 and size < last):
+                size = min(2 * size, last)
+            else:
+                policy = replace(policy, sweeps=min(2 * policy.sweeps, _MOST_SWEEPS))
 
     def budgets(self, run: Run, model: LevelModel) -> tuple[int, int]:
         """The smallest and the largest population. A population takes twice its size while it grows or is sorted."""
@@ -132,13 +137,34 @@ class Plan:
     def bias(self) -> str | None:
         return _CLONING_BIAS.get(self.policy.cloning, None if self.policy.levels else _ADAPTIVE_BIAS)
 
+    def with_levels_of(self, trace: tuple[Step, ...]) -> "Plan":
+        shares = shares_for(trace) if self.policy.cloning == "even" and self.first_budget < self.last_budget else ()
+        policy = replace(self.policy, levels=tuple(step.level for step in trace), shares=shares)
+        return replace(self, policy=policy, trace=trace)
+
+    def with_elites(self, elites: int, particles: int = 0) -> "Plan":
+        """Start with at least these particles, and enough of them to expect these elites on every level."""
+        needed = math.ceil(elites / min(step.ratio for step in self.trace))
+        return replace(self, first_budget=min(self.last_budget, max(self.first_budget, needed, particles)))
+
+    def guess(self) -> Estimate:
+        return Estimate(self.method, "lower-bound", self.log_guess, notes=(_ONLY_A_PILOT,))
+
+    def count(self, run: Run) -> Estimate:
+        def finished(estimate: Estimate) -> Estimate:
+            return self.annotated(self.guess() if estimate.log_value is None else estimate)
+
+        return finished(estimate_mean(self.recipe(), run.through(finished)))
+
     def recipe(self) -> Recipe:
         sampler = partial(_ProductSampler, self)
         return Recipe(self.method, sampler, self.first_budget, self.last_budget, self.bias, self.splitting.holds_gil)
 
     def annotated(self, estimate: Estimate) -> Estimate:
-        """With the pilot's levels under the key `trace`."""
+        """What every estimate from this plan goes through. It gets the pilot's levels, under the key `trace`."""
         rows = [{"level": s.level, "elites": s.elites, "distinct": s.distinct, "ratio": s.ratio} for s in self.trace]
+        if self.policy.cloning == "none" and estimate.guarantee == "interval":  # the runs agree on a wrong number
+            estimate = estimate.distrusted()
         return estimate.noting(trace=rows)
 
     def ascend(self, model: LevelModel, seed: Seed, size: int, stop: Stop) -> tuple[Population, list[Step]]:
@@ -181,33 +207,25 @@ class _ProductSampler:
         return Replicate(self._model.log_size + log_product(steps), None, self._model.work, extra and extra(population))
 
 
-_ONLY_A_PILOT = "Only the pilot finished. Allow more time."
+_ONLY_A_PILOT = "Only the pilot reached the last level. Allow more time."
 _DIRECT = "The direct estimator counts the distinct solutions that it met, so it is biased: there may be more."
-_HEADING = f"{'level':>14}{'elites':>10}{'distinct':>10}{'ratio':>9}"
 
 
-def _as_line(step: Step) -> str:
-    return f"{step.level:>14.8g}{step.elites:>10,}{step.distinct or 0:>10,}{step.ratio:>9.4f}"
-
-
-def _efforts(first: int, last: int, sweeps: int) -> Iterator[tuple[int, int]]:
-    """Particles and sweeps, which double in turn."""
-    size = min(_PILOT_FACTOR * first, last)
-    for attempt in itertools.count():
-        yield size, sweeps
-        if attempt % 2 and size < last:
-            size = min(2 * size, last)
-        else:
-            sweeps = min(2 * sweeps, 1 << 30)
+def said(steps: Iterable[Step], run: Run) -> Iterator[Step]:
+    """Passes steps on, and writes them as a table for --verbose."""
+    run.say(f"{'level':>14}{'elites':>10}{'distinct':>10}{'ratio':>9}")
+    for step in steps:
+        run.say(f"{step.level:>14.8g}{step.elites:>10,}{step.distinct or 0:>10,}{step.ratio:>9.4f}")
+        yield step
 
 
 def _is_adaptive(run: Run) -> bool:
     return isinstance(run.options[LEVELS], str) and run.options[LEVELS] == "adaptive"
 
 
-def _given_levels(given: Any, target: float) -> tuple[float, ...] | None:
-    if isinstance(given, str) and given in ("pilot", "adaptive"):
-        return None
+def _given_levels(given: Any, target: float) -> tuple[float, ...]:
+    if isinstance(given, str) and given in LEVEL_RULES:
+        return ()
     try:
         levels = [float(level) for level in (given.split(",") if isinstance(given, str) else given)]
     except (TypeError, ValueError):

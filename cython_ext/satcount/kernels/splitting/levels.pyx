@@ -170,10 +170,13 @@ cdef class Population:
     def keep(self, double level):
         """Drop all but the elites: the particles within this level."""
         cdef i64 index, kept = 0
+        cdef bint elite, small = self.model.state_bytes <= 64
         with nogil:
             for index in range(self.size):
-                self.copy(index, kept)  # whether it is kept or not: a branch here could not be predicted
-                kept += self.row_scores[kept] >= level
+                elite = self.row_scores[index] >= level
+                if small or elite:  # a small copy costs less than a branch that cannot be predicted
+                    self.copy(index, kept)
+                kept += elite
         self.size = kept
 
     def take(self, indices):

@@ -1,0 +1,127 @@
+"""Splitting of a formula: levels ask for more and more of its clauses."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+from numpy.typing import NDArray
+
+from satcount import numbers
+from satcount.cnf.formula import Clauses, Formula
+from satcount.cnf.oracle import Oracle
+from satcount.errors import InputError
+from satcount.kernels.splitting.formulas import ClauseModel
+from satcount.methods.counting import count_components
+from satcount.methods.splitting.climb import log_product
+from satcount.methods.splitting.engine import Plan, Splitting, unreached
+from satcount.options.splitting import ESTIMATOR, LEVEL_RULES, LEVELS, NESTING
+from satcount.run.context import Run
+from satcount.run.estimate import Estimate, multiplied
+from satcount.run.recipe import Recipe
+
+_SWEEPS = 4
+_FIRST_BUDGET = 1024
+_SAMPLING_KEY = 7
+_PARTICLES_PER_SAMPLE = 64
+_FEWEST_RUNS = 16
+_SAMPLING_SWEEPS = 32
+
+
+def count(formula: Formula, run: Run) -> Estimate:
+    if run.options[ESTIMATOR] == "direct":
+        refuse(formula, "the direct estimator of splitting", weights=True)
+        return settled(formula, run, "splitting") or clause_splitting(formula, run).count(run)
+    return count_by_levels(formula, run, "splitting", lambda part, run: clause_splitting(part, run).plan(run))
+
+
+def clause_splitting(formula: Formula, run: Run, auxiliary: Clauses | None = None) -> Splitting:
+    """The `auxiliary` clauses come after the formula's, one level each."""
+    one_by_one = run.options[NESTING] == "clauses"
+    own = len(formula.clauses)
+    clauses = formula.clauses if auxiliary is None else formula.clauses + auxiliary
+    model = partial(ClauseModel, formula.variables, clauses, formula.log_weights(), 0 if one_by_one else own)
+    if one_by_one:
+        return Splitting(model, _FIRST_BUDGET, 1, levels=tuple(map(float, range(1, own + 1))))
+    return Splitting(model, _FIRST_BUDGET, _SWEEPS)
+
+
+def count_by_levels(
+    formula: Formula, run: Run, method: str, plan_of: Callable[[Formula, Run], Plan | Estimate | None]
+) -> Estimate:
+    """Give each component its pilot and its recipe. The trace is that of the largest."""
+    refuse(formula, f"the method {method}")
+    if method != "splitting" and run.options[ESTIMATOR] == "direct":
+        raise InputError(f"the method {method} has no direct estimator; use splitting")
+    plans: list[Plan] = []
+    guesses: list[Estimate] = []
+
+    def prepare(part: Formula, run: Run) -> Recipe | Estimate:
+        plan = settled(part, run, method) or plan_of(part, run) or unreached(method)
+        if isinstance(plan, Estimate):
+            guesses.append(plan)
+            return plan
+        guesses.append(plan.guess())
+        plans.append(plan)
+        return plan.recipe()
+
+    def finished(estimate: Estimate) -> Estimate:
+        if not plans:
+            return estimate
+        return plans[0].annotated(multiplied(guesses, method) if estimate.log_value is None else estimate)
+
+    levels = run.options[LEVELS]
+    most = 8 if isinstance(levels, str) and levels in LEVEL_RULES else 1  # a user's levels are those of the whole
+    return finished(count_components(formula, run.through(finished), method, prepare, most))
+
+
+def refuse(formula: Formula, subject: str, weights: bool = False) -> None:
+    """Raise for a projection that hides a variable, and for weights if asked to."""
+    if formula.shown is not None and len(formula.shown) < formula.variables:
+        raise InputError(f"{subject} cannot handle a projection; use se or hashing")
+    if weights and formula.weights is not None:
+        raise InputError(f"{subject} cannot handle weights; use se, or splitting with its product estimator")
+
+
+def settled(formula: Formula, run: Run, method: str) -> Estimate | None:
+    """The count where there is nothing to climb: an empty clause, no clause, or a variable with no weight at all."""
+    if not formula.clauses.lengths.all():
+        return Estimate.exactly(0, method)
+    weights = formula.weights or {}
+    if not len(formula.clauses):
+        free = 1 << (formula.variables - len(weights))
+        total = numbers.product([free, *(numbers.WIDE.add(*pair) for pair in weights.values())])
+        return replace(Estimate.exactly(total, method), satisfiable=True)
+    if not all(map(any, weights.values())):
+        with Oracle(formula, run.stop) as oracle:
+            return replace(Estimate.exactly(0, method), satisfiable=oracle.solve())
+    return None
+
+
+def sample_models(formula: Formula, run: Run, count: int) -> NDArray[np.bool_]:
+    """Models in rows, nearly in proportion to their weights; no rows if no particle arrives. There are no XOR rows."""
+    refuse(formula, "sampling by splitting")
+    none = np.empty((0, formula.variables), bool)
+    known = settled(formula, run, "splitting")
+    splitting = clause_splitting(formula, run)
+    if (known and known.value == 0) or (plan := splitting.plan(run.silent())) is None:
+        return none
+
+    # A run's share of each cluster of models is right only on average, weighted by its estimate. So every row is taken
+    # from one of many runs, chosen by that weight, and far more particles climb than are handed out.
+    particles = max(_PARTICLES_PER_SAMPLE * count, _FEWEST_RUNS * 4 * plan.first_budget)
+    size = min(particles // _FEWEST_RUNS, plan.last_budget)
+    model, generator = splitting.make_model(), np.random.default_rng(run.seed(_SAMPLING_KEY))
+    samples, log_total = np.empty((count, formula.variables), bool), -math.inf
+    for index in range(-(-particles // size)):
+        population, steps = plan.ascend(model, run.seed(_SAMPLING_KEY, index), size, run.stop)
+        if not population.size:
+            continue
+        log_weight = log_product(steps)
+        log_total = np.logaddexp(log_total, log_weight)
+        replaced = np.flatnonzero(generator.random(count) < math.exp(log_weight - log_total))
+        population.take(generator.integers(population.size, size=len(replaced)))
+        population.move(model.target, _SAMPLING_SWEEPS * plan.policy.sweeps)
+        samples[replaced] = population.particles
+    return none if log_total == -math.inf else samples

@@ -1,0 +1,45 @@
+"""The smoothed splitting method: levels tighten every clause a little, in a cube whose halves are true and false."""
+
+import math
+from functools import partial
+
+import numpy as np
+
+from satcount.cnf.formula import Clauses, Formula
+from satcount.errors import InputError
+from satcount.kernels.splitting.formulas import SmoothModel
+from satcount.methods.splitting.cnf import count_by_levels
+from satcount.methods.splitting.engine import Plan, Splitting
+from satcount.options.splitting import SMOOTHING
+from satcount.run.context import Run
+from satcount.run.estimate import Estimate
+
+_SWEEPS = {"step": 6, "linear": 4, "power": 8}  # about as costly as the scoring that follows them
+_FIRST_BUDGET = {"step": 512, "linear": 256, "power": 128}
+_LANE_BYTES = 352  # of the kernel's own tables, for each variable
+
+
+def count(formula: Formula, run: Run) -> Estimate:
+    return count_by_levels(formula, run, "ssm", _plan)
+
+
+def _plan(formula: Formula, run: Run) -> Plan | None:
+    most = run.replicate_bytes // _LANE_BYTES
+    if formula.variables > most:
+        raise InputError(
+            f"the method ssm takes at most {most:,} variables with this --memory, not {formula.variables:,}"
+        )
+    # A literal alone never makes up a smoothed clause, so a unit clause takes its negation's weight instead.
+    clauses, lengths = formula.clauses, formula.clauses.lengths
+    firsts = clauses.starts[:-1]
+    lowest = np.minimum.reduceat(clauses.literals, firsts)
+    is_unit = lowest == np.maximum.reduceat(clauses.literals, firsts)
+    log_weights = formula.log_weights()
+    log_weights[2 * np.abs(lowest[is_unit]) + (lowest[is_unit] > 0)] = -math.inf
+    if (log_weights.reshape(-1, 2) == -math.inf).all(axis=1).any():
+        return None
+    longer = Clauses.sized(clauses.literals[np.repeat(~is_unit, lengths)], lengths[~is_unit])
+
+    smoothing = run.options[SMOOTHING]
+    model = partial(SmoothModel, formula.variables, longer, log_weights, smoothing)
+    return Splitting(model, _FIRST_BUDGET[smoothing], _SWEEPS[smoothing]).plan(run, "ssm")
