@@ -32,13 +32,17 @@ def restructure(formula: Formula, stop: Stop, effort: int = USUAL_EFFORT, elimin
     if affordable():
         with draft.round() as passes:
             passes.solve_linear(share(0.5))
+            if eliminate:
+                passes.prune(share(0.2))
+            passes.recover_circuit(share(0.3))
+            passes.resolve(0 if eliminate else -1, share(0.1))
+    if affordable():
+        with draft.round() as passes:
             passes.sweep(search_share(0.35))
     if affordable():
         with draft.round() as passes:
             passes.resolve(-1, share(0.1))
             inputs = passes.recover_circuit(share(0.3))
-            if eliminate:
-                passes.resolve(0, share(0.1))
             passes.shrink_support(inputs, search_share(0.35))
             passes.define_hidden(search_share(0.15))
     for growth in _GROWTHS if eliminate else ():

@@ -45,11 +45,13 @@ class Padoa {
             tie(variable, {switches.back() ^ 1});
             solver.activity.bump(variable, 1e-3);
         }
+        Patience patience(budget);
         for (int at = length(inputs) - 1; at >= 0 && !budget.spent(); at--) {
             int own_switch = switches.back();
             switches.pop_back();
             if (!flippable[inputs[at]] && differs(inputs[at], switches) == UNSATISFIABLE) {
                 problem.roles[inputs[at]] = DEFINED;
+                patience.renew();
             } else {
                 solver.add_clause({own_switch});
             }
@@ -59,12 +61,14 @@ class Padoa {
     /* Makes DEFINED each HIDDEN variable that the shared ones define. */
     void extend() {
         Lits none;
+        Patience patience(budget);
         for (int variable = 1; variable <= problem.variables && !budget.spent(); variable++) {
             if (problem.roles[variable] != HIDDEN || flippable[variable]) continue;
             Answer answer = differs(variable, none);
             if (answer == UNSATISFIABLE) {
                 problem.roles[variable] = DEFINED;
                 tie(variable, {});
+                patience.renew();
             }
             for (int other = variable; answer == SATISFIABLE && other <= problem.variables; other++)
                 flippable[other] |= solver.values[2 * other] != solver.values[2 * twin[other]];

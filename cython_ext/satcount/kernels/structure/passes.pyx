@@ -22,6 +22,7 @@ cdef extern from * namespace "structure" nogil:
     vector[int] recover_circuit(Problem&, Budget&) except +
     void shrink_support(Problem&, const vector[int]& inputs, Budget&) except +
     void define_hidden(Problem&, Budget&) except +
+    void prune(Problem&, Budget&) except +
     void resolve(Problem&, int growth, Budget&) except +
     void vivify(Problem&, bint drop_redundant, Budget&) except +
 
@@ -86,6 +87,12 @@ cdef class Passes:
         self.begin(work)
         with nogil:
             define_hidden(self.problem, self.budget)
+
+    def prune(self, i64 work):
+        """Only while no variable is DEFINED."""
+        self.begin(work)
+        with nogil:
+            prune(self.problem, self.budget)
 
     def resolve(self, int growth, i64 work):
         self.begin(work)

@@ -18,7 +18,7 @@ int length(const Container& items) {
 
 /* Work is counted in roughly nanoseconds. A pass that runs out leaves its problem valid, only less simple. */
 struct Budget {
-    int64_t work = 0, limit = 0;
+    int64_t work = 0, limit = 0, next_poll = 0;
     int (*due)(void*) = nullptr;
     void* stop = nullptr;
     bool cancelled = false;
@@ -30,9 +30,18 @@ struct Budget {
         }
         return cancelled || work >= limit;
     }
+};
+
+/* While it lives, the budget also ends once a third of it has passed with no call of `renew`. */
+class Patience {
+   public:
+    explicit Patience(Budget& work) : budget(work), limit(work.limit), span((work.limit - work.work) / 3) { renew(); }
+    ~Patience() { budget.limit = limit; }
+    void renew() { budget.limit = std::min(limit, budget.work + span); }
 
    private:
-    int64_t next_poll = 0;
+    Budget& budget;
+    int64_t limit, span;
 };
 
 /* The count is the weight of the assignments to the SHOWN and WEIGHTED variables that extend to a model.

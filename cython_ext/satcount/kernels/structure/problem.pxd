@@ -9,6 +9,7 @@ cdef extern from "satcount/kernels/structure/problem.h" namespace "structure" no
     cdef cppclass Budget:
         i64 work
         i64 limit
+        i64 next_poll
         int (*due)(void*) noexcept nogil
         void* stop
         bint cancelled
@@ -29,6 +30,7 @@ cdef inline int stop_is_due(void* stop) noexcept nogil:
 cdef inline void allow(Budget* budget, i64 work, Stop stop) noexcept:
     """The caller keeps the stop alive while the budget is in use."""
     budget.limit = budget.work + work
+    budget.next_poll = budget.work
     budget.due = stop_is_due
     budget.stop = <void*>stop
     budget.cancelled = False

@@ -12,7 +12,7 @@ class Resolution {
    public:
     Resolution(Problem& given, Budget& work)
         : problem(given), clauses(given.clauses), budget(work), finder(given, work), lists(given.occurrences()),
-          marks(2 * given.variables + 2, 0), touched(given.variables + 1, 1), dead(clauses.size(), 0) {
+          marks(2 * given.variables + 2, 0), touched(given.variables + 1, 0), dead(clauses.size(), 0) {
         for (int index = 0; index < length(clauses); index++) {
             signatures.push_back(signature(clauses[index]));
             fresh.push_back(index);
@@ -20,19 +20,21 @@ class Resolution {
         budget.work += 25 * problem.size() + 60 * int64_t(problem.variables);
     }
 
+    /* Removes the gates that nothing reads. It comes first, since every other step blurs gates. An output may even be
+     * SHOWN, if its inputs are counted; so no variable may be DEFINED yet. */
+    void prune() {
+        fresh.clear();
+        most_role = SHOWN;
+        eliminate_all([this](int variable) {
+            return resolve_all(variable, 0, 0) && (problem.roles[variable] == HIDDEN || has_counted_gate(variable));
+        });
+        problem.drop(dead);
+    }
+
     /* A variable goes if that adds at most `growth` clauses; with a negative growth none does. */
     void run(int growth) {
         subsume();
-        for (bool progress = growth >= 0; progress && !budget.spent();) {
-            progress = false;
-            for (int variable : cheapest_first()) {
-                if (budget.spent()) break;
-                touched[variable] = 0;
-                if (problem.roles[variable] == HIDDEN) drop_blocked(variable);
-                progress |= eliminate(variable, growth);
-                subsume();
-            }
-        }
+        if (growth >= 0) eliminate_all([&](int variable) { return resolve_within(variable, growth); });
         problem.drop(dead);
     }
 
@@ -47,8 +49,11 @@ class Resolution {
     std::vector<std::vector<int>> lists;  // they may still hold dead clauses
     std::vector<uint8_t> marks, touched, dead;
     std::vector<uint64_t> signatures;
-    std::vector<int> fresh, both;  // `fresh` have yet to be tried as subsuming clauses
-    Lits resolvents;               // end to end, each closed by a 0
+    std::vector<int> fresh;  // clauses that have yet to be tried for subsuming others
+    std::vector<int> waiting, both;
+    Lits resolvents;  // end to end, each closed by a 0
+
+    Role most_role = DEFINED;  // that may be eliminated
 
     static uint64_t signature(const Lits& clause) {
         uint64_t bits = 0;
@@ -67,13 +72,19 @@ class Resolution {
         return list;
     }
 
+    void touch(int variable) {
+        if (touched[variable] || problem.roles[variable] > most_role) return;
+        touched[variable] = 1;
+        waiting.push_back(variable);
+    }
+
     void kill(int index) {
         dead[index] = 1;
-        for (int lit : clauses[index]) touched[lit >> 1] = 1;
+        for (int lit : clauses[index]) touch(lit >> 1);
     }
 
     void add(Lits clause) {
-        for (int lit : clause) lists[lit].push_back(length(clauses)), touched[lit >> 1] = 1;
+        for (int lit : clause) lists[lit].push_back(length(clauses)), touch(lit >> 1);
         budget.work += 100 + 15 * length(clause);
         fresh.push_back(length(clauses));
         signatures.push_back(signature(clause));
@@ -132,18 +143,26 @@ class Resolution {
         return false;
     }
 
-    std::vector<int> cheapest_first() {
-        std::vector<std::pair<int64_t, int>> keys;
-        for (int variable = 1; variable <= problem.variables; variable++) {
-            if (!touched[variable] || problem.counted(variable)) continue;
-            int64_t positive = length(alive(2 * variable)), negative = length(alive(2 * variable + 1));
-            if (positive + negative) keys.emplace_back(positive * negative, variable);
+    int64_t pairs(int variable) { return int64_t(length(alive(2 * variable))) * length(alive(2 * variable + 1)); }
+
+    /* In rounds over the variables whose clauses have changed, the cheapest first. */
+    template <class Resolve>
+    void eliminate_all(Resolve resolve) {
+        for (int variable = 1; variable <= problem.variables; variable++) touch(variable);
+        std::vector<std::pair<int64_t, int>> round;
+        while (!waiting.empty() && !budget.spent()) {
+            round.clear();
+            for (int variable : waiting) round.emplace_back(pairs(variable), variable);
+            waiting.clear();
+            std::sort(round.begin(), round.end());
+            budget.work += 80 * int64_t(round.size());
+            for (size_t at = 0; at < round.size() && !budget.spent(); at++) {
+                int variable = round[at].second;
+                touched[variable] = 0;
+                if (pairs(variable) <= MOST_PAIRS && resolve(variable)) replace(variable);
+                subsume();
+            }
         }
-        std::sort(keys.begin(), keys.end());
-        budget.work += problem.variables + 60 * int64_t(keys.size());
-        std::vector<int> order;
-        for (const auto& key : keys) order.push_back(key.second);
-        return order;
     }
 
     /* With the marked clause, does this one resolve on the variable to a tautology? */
@@ -156,7 +175,6 @@ class Resolution {
 
     /* A clause whose resolvents on a hidden variable are all tautologies can be repaired by flipping that variable. */
     void drop_blocked(int variable) {
-        if (int64_t(length(alive(2 * variable))) * length(alive(2 * variable + 1)) > 25 * MOST_PAIRS) return;
         auto harmless = [&](int other) { return dead[other] || clashes(other, variable); };
         for (int lit : {2 * variable, 2 * variable + 1})
             for (int index : lists[lit]) {
@@ -166,13 +184,9 @@ class Resolution {
             }
     }
 
-    bool eliminate(int variable, int growth) {
-        const std::vector<int>&positive = alive(2 * variable), &negative = alive(2 * variable + 1);
-        if (int64_t(positive.size()) * length(negative) > MOST_PAIRS) return false;
-        both = positive;
-        both.insert(both.end(), negative.begin(), negative.end());
-        if (both.empty() || !resolve_all(variable, growth)) return false;
-        for (int index : both) kill(index);
+    void replace(int variable) {
+        for (int lit : {2 * variable, 2 * variable + 1})
+            for (int index : lists[lit]) kill(index);
         problem.roles[variable] = HIDDEN;
         for (auto start = resolvents.begin(); start != resolvents.end();) {
             auto end = std::find(start, resolvents.end(), 0);
@@ -183,18 +197,31 @@ class Resolution {
             for (int lit : clause) marks[lit] = 0;
             if (needed) add(std::move(clause));
         }
-        return true;
+    }
+
+    /* Among the clauses that `resolve_all` has just gathered. */
+    bool has_counted_gate(int variable) {
+        auto counted = [this](int lit) { return problem.counted(lit >> 1); };
+        auto all_counted = [&](int index) { return std::all_of(clauses[index].begin(), clauses[index].end(), counted); };
+        return finder.find(variable, both) && std::all_of(finder.gate.begin(), finder.gate.end(), all_counted);
+    }
+
+    bool resolve_within(int variable, int growth) {
+        // A hidden variable is worth more: each one left makes the count a projected one.
+        int worth = problem.roles[variable] == HIDDEN ? 2 : 1, literals = 4 + 4 * growth;
+        if (worth == 2) drop_blocked(variable);
+        for (int lit : {2 * variable, 2 * variable + 1})
+            for (int index : alive(lit)) literals += length(clauses[index]);
+        int count = length(lists[2 * variable]) + length(lists[2 * variable + 1]);
+        return resolve_all(variable, count + worth * growth, worth * literals);
     }
 
     /* Fills `resolvents`, unless they are too many or too long. Given a gate, those of two other clauses follow. */
-    bool resolve_all(int variable, int growth) {
-        bool gated = finder.find(variable, both);
+    bool resolve_all(int variable, int clauses_left, int literals_left) {
+        both = lists[2 * variable];
+        both.insert(both.end(), lists[2 * variable + 1].begin(), lists[2 * variable + 1].end());
+        bool gated = clauses_left && finder.find(variable, both);
         auto in_gate = [this](int index) { return std::count(finder.gate.begin(), finder.gate.end(), index) > 0; };
-        // A hidden variable is worth more: each one left makes the count a projected one.
-        bool hidden = problem.roles[variable] == HIDDEN;
-        int clauses_left = length(both) + (hidden ? 2 * growth : growth), literals_left = 4 + 4 * growth;
-        for (int index : both) literals_left += length(clauses[index]);
-        if (hidden) literals_left *= 2;
         resolvents.clear();
         for (int first : lists[2 * variable]) {
             bool paired_with_all = !gated || in_gate(first);
@@ -220,6 +247,8 @@ class Resolution {
         return true;
     }
 };
+
+inline void prune(Problem& problem, Budget& budget) { Resolution(problem, budget).prune(); }
 
 inline void resolve(Problem& problem, int growth, Budget& budget) { Resolution(problem, budget).run(growth); }
 

@@ -14,21 +14,21 @@ class Sweep {
           leader(first), split(first), alone(given.variables + 1, 0) {}
 
     void run() {
-        patience = (budget.limit - budget.work) / 3;
         if (!solver.add_clauses(problem.clauses)) return;
         for (int variable = 1; variable <= problem.variables; variable++)
             if (problem.counted(variable)) solver.activity.bump(variable, 1e-3);
-        int64_t limit = budget.limit;
-        budget.limit = std::min(limit, budget.work + patience);
+        Patience patience(budget);
         if (solver.solve({}) == SATISFIABLE) {
             for (int variable = 1; variable <= problem.variables; variable++)
                 first[variable] = solver.true_literal(variable);
             refine();
-            for (bool backbone : {true, false})
-                for (int variable = 1; variable <= problem.variables && !budget.spent(); variable++)
-                    if (settle(variable, backbone)) budget.limit = std::min(limit, budget.work + patience);
+            patience.renew();
+            // The easy questions go first: their answers and learned clauses make the hard ones easier.
+            for (most_conflicts = 300; most_conflicts < 1000000; most_conflicts *= 8)
+                for (bool backbone : {true, false})
+                    for (int variable = 1; variable <= problem.variables && !budget.spent(); variable++)
+                        if (settle(variable, backbone)) patience.renew();
         }
-        budget.limit = limit;
         solver.backtrack(0);
         for (int lit : solver.trail) proved.push_back({lit});
         problem.clauses.insert(problem.clauses.end(), proved.begin(), proved.end());
@@ -36,17 +36,15 @@ class Sweep {
     }
 
    private:
-    static constexpr int MOST_CONFLICTS = 500;
     Problem& problem;
     Budget& budget;
     Solver solver;
     Lits first;  // by variable: its true literal in the first model
     std::vector<int> leader, split;
-    std::vector<uint8_t> alone;  // settled, or given up on
+    std::vector<uint8_t> alone;  // settled
     std::vector<Lits> proved;
-    int64_t patience = 0;  // the work that may pass with nothing proved
     uint64_t draws = 0;
-    int models = 0;
+    int models = 0, most_conflicts = 0;
 
     bool settle(int variable, bool backbone) {
         while (!alone[variable] && leader[variable] != variable && backbone == !leader[variable]) {
@@ -57,8 +55,8 @@ class Sweep {
                 refine();
                 continue;
             }
-            alone[variable] = 1;
             if (answer == UNKNOWN) return false;
+            alone[variable] = 1;
             if (!backbone) proved.insert(proved.end(), {{led ^ 1, own}, {led, own ^ 1}});
             return true;
         }
@@ -66,7 +64,7 @@ class Sweep {
     }
 
     Answer deny(Lits assumptions) {
-        Answer answer = solver.solve(assumptions, MOST_CONFLICTS);
+        Answer answer = solver.solve(assumptions, most_conflicts);
         if (answer != UNSATISFIABLE) return answer;
         for (int& lit : assumptions) lit ^= 1;
         solver.add_clause(assumptions);

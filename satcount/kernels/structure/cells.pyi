@@ -1,0 +1,19 @@
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from satcount.kernels.stop import Stop
+
+class CellSolver:
+    def __init__(
+        self, clauses: Any, roles: NDArray[np.uint8], log_weights: NDArray[np.float64], stop: Stop
+    ) -> None: ...
+    @property
+    def work(self) -> int: ...
+    @property
+    def found(self) -> int: ...
+    @property
+    def log_weight(self) -> float: ...
+    def open(self, rows: NDArray[np.uint64]) -> None: ...
+    def enumerate(self, most: int, work: int, stop: Stop) -> bool: ...
