@@ -57,9 +57,9 @@ def by_auto(network: Network, run: Run, with_spectrum: bool = True) -> Estimate:
     wanted = run.options[CURVE] or (with_spectrum and network.fallible <= _MOST_EDGES_FOR_FREE_SPECTRUM)
     if not (wanted and network.has_equal_failures):
         return proven
-    sampling = Sampling([recipe := _splitting(network, run, bounds)], run.silent())
-    sampling.advance(FEWEST_REPLICATES * recipe.first_budget, least_work=math.inf)
-    return _with_spectrum(proven, sampling, bounds, run)
+    tally = Tally(_splitting(network, run, bounds), (0,))
+    _spend(tally, FEWEST_REPLICATES * tally.recipe.first_budget, run.silent())
+    return _with_spectrum(proven, tally, bounds, run)
 
 
 def by_splitting(network: Network, run: Run, known: Bounds | None = None) -> Estimate:
@@ -167,22 +167,28 @@ def _sample(
 
     def judged(estimate: Estimate) -> Estimate:
         if estimate.log_value is not None and estimate.guarantee != "exact":
-            reasons = [reason for doubt in doubts if (reason := doubt(sampling.tallies[0], estimate))]
+            reasons = [reason for doubt in doubts if (reason := doubt(tally, estimate))]
             estimate = replace(estimate, notes=()).distrusted(*reasons) if reasons else estimate
         return bounds.judge(estimate, narrow=known is not None)
 
-    sampling = Sampling([recipe], run.through(judged))
-    estimate = judged(sampling.advance(least_work=fewest))
+    tally, judging = Tally(recipe, (0,)), run.through(judged)
+    if fewest:
+        _spend(tally, fewest, judging)
+    estimate = judged(Sampling([tally], judging).advance())
     while not (estimate.within(run.epsilon) or run.stop.is_due()):
-        estimate = judged(sampling.advance(least_work=1.25 * sampling.work))
+        estimate = judged(_spend(tally, 1.25 * tally.work, judging))
     if network.has_equal_failures and recipe.method in ("spectrum", "splitting"):
-        return _with_spectrum(estimate, sampling, known or Bounds(), run)
+        return _with_spectrum(estimate, tally, known or Bounds(), run)
     return estimate
 
 
-def _with_spectrum(estimate: Estimate, sampling: Sampling, known: Bounds, run: Run) -> Estimate:
+def _spend(tally: Tally, work: float, run: Run) -> Estimate:
+    """Sample until the tally has this much work in it, however narrow the interval gets."""
+    return Sampling([tally], replace(run, epsilon=0)).advance(work)
+
+
+def _with_spectrum(estimate: Estimate, tally: Tally, known: Bounds, run: Run) -> Estimate:
     """With --curve, sampling goes on until each point of the curve is within epsilon."""
-    tally = sampling.tallies[0]
     if not tally.count:
         return estimate
     allowed = math.log1p(run.epsilon) / student_quantile(run.delta, FEWEST_REPLICATES)
@@ -193,5 +199,5 @@ def _with_spectrum(estimate: Estimate, sampling: Sampling, known: Bounds, run: R
         if run.stop.is_due():
             estimate = estimate.noting("The run ended before the whole curve was as accurate as asked.")
             break
-        sampling.advance(1.3 * sampling.work, least_work=math.inf)
+        _spend(tally, 1.25 * tally.work, run.silent())
     return estimate.noting(**spectrum.details())
