@@ -6,13 +6,16 @@ from collections.abc import Sequence
 
 from satcount.cnf.program import IMPOSSIBLE, Constraint, IntegerProgram, Objective
 from satcount.errors import InputError
+from satcount.kernels.stop import Stop
 
 Bound = int | None
 
 _VISITS = 20  # of each constraint, on average: bounds can creep towards each other for ever
 
 
-def tighten(constraints: Sequence[Constraint], lower: list[Bound], upper: list[Bound]) -> bool:
+def tighten(
+    constraints: Sequence[Constraint], lower: list[Bound], upper: list[Bound], stop: Stop | None = None
+) -> bool:
     """Narrow the bounds in place, losing no solution. False if there is none."""
     if any(low is not None and high is not None and low > high for low, high in zip(lower, upper, strict=True)):
         return False
@@ -24,6 +27,8 @@ def tighten(constraints: Sequence[Constraint], lower: list[Bound], upper: list[B
     for _ in range(_VISITS * len(constraints)):
         if not queue:
             break
+        if stop:
+            stop.check()
         row = queue.popleft()
         queued[row] = False
         for sign, side in ((1, constraints[row].high), (-1, constraints[row].low)):

@@ -26,13 +26,13 @@ def as_lp(program) -> str:
     return "\n".join([*lines, "Generals", " ".join(program.names), "End"])
 
 
-@settings(max_examples=80, derandomize=True, deadline=None)
+@settings(max_examples=80)
 @given(programs(most_variables=4))
 def test_lp_round_trip(program):
     assert solutions(parse(as_lp(program))) == solutions(program)
 
 
-@settings(max_examples=50, derandomize=True, deadline=None)
+@settings(max_examples=50)
 @given(programs(most_variables=6, most_span=1))
 def test_opb_round_trip_with_negated_literals(program):
     rows, lines = program.rows(), []

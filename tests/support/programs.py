@@ -1,6 +1,7 @@
 """Small integer programs, and their solutions by brute force."""
 
 import itertools
+import math
 
 from hypothesis import strategies as st
 
@@ -28,3 +29,10 @@ def programs(draw, most_variables: int = 5, most_span: int = 3, largest: int = 9
             Constraint.of(terms, None if below is None else total - below, None if above is None else total + above)
         )
     return IntegerProgram(tuple(f"v{index}" for index in range(count)), tuple(lower), tuple(upper), tuple(constraints))
+
+
+def assert_near(result, truth) -> None:
+    """A converged answer whose interval, taken half as wide again, holds the truth."""
+    assert result.converged
+    low, high = result.interval_log10
+    assert abs(result.log10 - math.log10(truth)) <= 0.75 * (high - low) + 1e-12

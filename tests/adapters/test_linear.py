@@ -4,11 +4,16 @@ import pytest
 from hypothesis import given, settings
 from pysat.solvers import Solver
 
-from satcount.cnf import linear
-from satcount.cnf.linear import LinearEncoder, encode_program
+from satcount.adapters import linear
+from satcount.adapters.encoding import Encoding
 from satcount.cnf.program import Constraint, IntegerProgram
 from satcount.errors import InputError
 from support.programs import programs, solutions
+
+
+def encode_program(program):
+    linear.encode_program(cnf := Encoding(), program)
+    return cnf.formula()
 
 
 def all_models(formula) -> int:
@@ -21,7 +26,7 @@ def all_models(formula) -> int:
 
 
 @pytest.mark.parametrize("spare_nodes", [4096, -(10**9)], ids=["diagrams", "adders"])
-@settings(max_examples=80, derandomize=True, deadline=None)
+@settings(max_examples=80)
 @given(program=programs(most_variables=4))
 def test_the_encoding_keeps_the_count(program, spare_nodes):
     with pytest.MonkeyPatch.context() as patch:
@@ -31,9 +36,9 @@ def test_the_encoding_keeps_the_count(program, spare_nodes):
 
 @pytest.mark.parametrize(("size", "low", "high"), [(14, 1, 1), (14, 0, 1), (9, 4, 4), (9, 2, 7), (3, 4, 5), (0, 0, 0)])
 def test_cardinality(size, low, high):
-    encoder = LinearEncoder(size)
-    encoder.add_linear(range(1, size + 1), None, low, high)
-    assert all_models(encoder.formula()) == sum(math.comb(size, ones) for ones in range(low, high + 1))
+    cnf = Encoding()
+    linear.add_linear(cnf, cnf.variables(size), [1] * size, low, high)
+    assert all_models(cnf.formula()) == sum(math.comb(size, ones) for ones in range(low, high + 1))
 
 
 def test_coefficients_of_any_size():
@@ -45,5 +50,5 @@ def test_coefficients_of_any_size():
 
 def test_a_huge_encoding_is_refused_before_it_is_built():
     row = Constraint.of({variable: 2**200 - 1 - variable for variable in range(100)}, None, 2**240)
-    with pytest.raises(InputError, match="over the limit"):
+    with pytest.raises(InputError, match="the limit is"):
         encode_program(IntegerProgram(("x",) * 100, (0,) * 100, (2**50,) * 100, (row,)))

@@ -1,0 +1,1 @@
+"""Kernels for integer programs, binary tables and degree sequences."""

@@ -1,0 +1,1 @@
+"""Counting the solutions of an integer program with no formula in between."""
