@@ -92,7 +92,7 @@ def _draw_course(axes: "Axes", results: Sequence[Result]) -> None:
         bottom = min(bottom, final.lower_bound_log10)
     margin = max(0.25 * (top - bottom), 1e-3)
     bottom, top = bottom - margin, top + margin
-    label = "weighted count or probability" if "w" in final.task else "count"
+    label = "value" if "w" in final.task else "count"
     is_narrow = top - bottom < 1.5
     unit = 0 if -3 <= final.log10 < 5 else math.floor(final.log10)
 

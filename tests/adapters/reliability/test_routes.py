@@ -93,8 +93,11 @@ def test_the_smallest_cuts_of_a_grid_are_found():
     assert result.failure_sets[:3] == [0, 0, 2]
 
 
-def test_splitting_finds_cuts_too_large_to_search():
-    result = reliability(nx.complete_graph(22), source=0, target=1, failure=1e-3, epsilon=0.07)
+@pytest.mark.parametrize("far_failure", [1e-3, 2e-3])
+def test_splitting_finds_both_cuts_that_are_too_large_to_search(far_failure):
+    graph = nx.complete_graph(22)
+    nx.set_edge_attributes(graph, {(20, 21): far_failure}, "failure")
+    result = reliability(graph, source=0, target=1, failure=1e-3, epsilon=0.07)
     assert (result.method, result.guarantee) == ("splitting", "interval")
     assert result.count == pytest.approx(2e-63, rel=0.08, abs=0)
 

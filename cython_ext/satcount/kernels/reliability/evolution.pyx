@@ -116,13 +116,15 @@ cdef class Population(Evolution):
     """Splitting: particles are states in which the network still fails, and a level is a later point of the evolution.
 
     A step to the next level first stirs each particle by moves that keep its law, so that copies part and cuts can
-    shift. A pivotal edge is then never repaired: the particle's weight pays for that instead.
+    shift. Edges that are pivotal then are not repaired, and the particle's weight pays for that. An edge that becomes
+    pivotal within the step ends the particle: sparing it too would favour some cuts and hide others, with even weights.
     """
 
     cdef i64 size
     cdef vector[u8] states, next_states
     cdef vector[i64] parents, rows, next_rows  # particle i starts from states[parents[i]], with capacities rows[...]
     cdef vector[double] weights
+    cdef vector[i32] edges  # scratch
     cdef readonly double level
     cdef double next_level
     cdef u8* state  # the particle in hand
@@ -135,6 +137,7 @@ cdef class Population(Evolution):
         self.size, self.level = size, 0
         self.states.resize(size * edges)
         self.next_states.resize(size * edges)
+        self.edges.resize(edges)
         self.weights.resize(size)
         self.parents.resize(size)
         self.rows.resize(size)
@@ -241,15 +244,19 @@ cdef class TimedPopulation(Population):
 
     cdef double advance(self) noexcept nogil:
         cdef double pivotal_rate = 0
-        cdef i32 edge
-        cdef bint repaired
+        cdef i32 edge, due = 0
         for edge in range(self.structure.fallible):
-            if self.state[edge] == FAILED:
-                repaired = random_unit(&self.rng) >= self.stays_failed[edge]
-                if self.structure.repair(edge, repaired):
-                    pivotal_rate += self.rates[edge]
-                elif repaired:
-                    self.state[edge] = WORKING
+            if self.state[edge] == WORKING:
+                continue
+            if self.level and self.structure.repair(edge, False):
+                pivotal_rate += self.rates[edge]
+            else:
+                self.edges[due] = edge
+                due += random_unit(&self.rng) >= self.stays_failed[edge]
+        for edge in self.edges.data()[:due]:
+            if self.structure.repair(edge, True):
+                return -INFINITY
+            self.state[edge] = WORKING
         return -pivotal_rate * (self.next_level - self.level)
 
 
@@ -257,14 +264,13 @@ cdef class CountedPopulation(Population):
     """For equal failure probabilities. A level is a number of repairs, and all sets of one size are equally likely."""
 
     cdef readonly vector[double] survivors  # the last attempt's total weight after 0, 1, 2, ... of its repairs
-    cdef vector[i32] edges  # the particle's failed edges, and then its working ones
 
     cdef int prepare(self) except -1:
         self.survivors.assign(<size_t>(self.next_level - self.level) + 1, 0.0)
-        self.edges.resize(self.structure.fallible)
         return 0
 
     cdef i32 sort_edges(self) noexcept nogil:
+        """List the failed edges and then the working ones, and give the number of the former."""
         cdef i32 edge, failed = 0, last = self.structure.fallible - 1
         for edge in range(self.structure.fallible):
             self.edges[failed] = self.edges[last] = edge
@@ -288,7 +294,6 @@ cdef class CountedPopulation(Population):
                 self.state[self.edges[b]] = WORKING
 
     cdef double advance(self) noexcept nogil:
-        """Edges that are pivotal at the start are avoided. One that has become so since ends the particle."""
         cdef i32 failed = self.sort_edges(), harmless = 0, edge
         cdef double weight = 1
         cdef size_t step
