@@ -43,7 +43,7 @@ def load(source: Any, run: Run) -> "Degrees":
 
 
 def _is_square(source: Any) -> bool:
-    shape = getattr(source, "shape", ())
+    shape: tuple[int, ...] = getattr(source, "shape", ())
     return len(shape) == 2 and shape[0] == shape[1] > 1
 
 
@@ -84,7 +84,7 @@ def _obstacle(degrees: list[int]) -> str | None:
     if sum(degrees) % 2:
         return "No graph has these degrees: their sum is odd."
     if degrees and max(degrees) >= len(degrees):
-        return f"No graph has these degrees: a vertex has at most {len(degrees) - 1:,} neighbours."
+        return f"No graph has these degrees: no degree can be above {len(degrees) - 1:,}."
     falling = np.sort(np.array(degrees, np.int64))[::-1]
     ranks = np.arange(1, np.count_nonzero(falling > np.arange(len(falling))) + 1)
     at_least = np.searchsorted(-falling, -ranks, side="right")

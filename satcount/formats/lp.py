@@ -161,7 +161,7 @@ class _Reader:
         elif not sides or tokens.next.kind == "relation":
             sides.append((tokens.expect("relation", "<=, =, >= or free").text, _side(tokens)))
         for relation, side in sides:
-            side = side if abs(side) < _INFINITE else math.inf if side > 0 else -math.inf
+            side = math.inf if side >= _INFINITE else -math.inf if side <= -_INFINITE else side
             if "<" not in relation:
                 self._lower[variable] = side
             if ">" not in relation:

@@ -31,7 +31,7 @@ def load_sums(source: Any, what: str, warn: Warn) -> list[int]:
         values = _flat(source.toarray() if hasattr(source, "toarray") else source, what, None)
     _check_length(len(values), what, name)
     for place, value in enumerate(values, 1):
-        if not isinstance(value, numbers.Real) or not value >= 0 or value % 1 != 0:
+        if not isinstance(value, numbers.Real) or value < 0 or value % 1 != 0:
             raise InputError(f"{what} must be whole numbers, 0 or more, but number {place:,} is {value!r}", name)
     return [int(value) for value in values]
 

@@ -111,7 +111,7 @@ class _Reader:
             coefficient: Rational = tokens.signs()
             if tokens.next.kind == "number":
                 coefficient *= tokens.number()
-            literals = set()
+            literals: set[tuple[str, bool]] = set()
             while tokens.take_text("*") or self._at_literal() or not literals:
                 positive = not tokens.take_text("~")
                 name = tokens.expect("name", "a variable")

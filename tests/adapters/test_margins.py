@@ -16,7 +16,7 @@ from scipy.sparse import csr_array
 
 import satcount
 from satcount.kernels.stop import Stop
-from satcount.methods.margins.proposals import Frame, blanchet_proposal, graph_proposals, log_mean, table_proposals
+from satcount.methods.margins.proposals import graph_proposals, log_mean, table_proposals
 from support.programs import assert_near
 
 tables = partial(satcount.tables, jobs=1)
@@ -81,7 +81,7 @@ def test_table_routes_agree_with_brute_force(sums):
     assert tables(rows=rows, columns=columns).count == expected
     assert tables(rows=rows, columns=columns, via="cnf", method="exact").count == expected
     if expected:
-        for proposal in [*table_proposals(rows, columns), *map(blanchet_proposal, Frame.both(rows, columns))]:
+        for proposal in table_proposals(rows, columns):
             assert_unbiased(proposal, expected)
             drawn = proposal.decode(proposal.make_filler().draw(SeedSequence(2), 20, Stop(), record=True)[1])
             assert (drawn.sum(2) == rows).all() and (drawn.sum(1) == columns).all()
@@ -94,7 +94,8 @@ def test_degree_routes_agree_with_brute_force(sequence):
     assert degrees(sequence).count == expected
     assert degrees(sequence, via="cnf", method="exact").count == expected
     if expected:
-        assert_unbiased(graph_proposals(sequence)[0], expected)
+        for proposal in graph_proposals(sequence):
+            assert_unbiased(proposal, expected)
     else:
         assert degrees(sequence, method="sis").count == 0
 

@@ -21,7 +21,11 @@ class TableFiller(Filler):
         slopes: Sequence[float],
         dense: bool,
         log_caps: Sequence[float] = (),
+        odds: NDArray[np.float64] | None = None,
     ) -> None: ...
 
 class GraphFiller(Filler):
     def __init__(self, degrees: Sequence[int], strength: float) -> None: ...
+
+class FittedGraphFiller(GraphFiller):
+    def __init__(self, degrees: Sequence[int]) -> None: ...

@@ -102,7 +102,7 @@ def _learned(law: _Law, method: str, run: Run) -> _Law:
         # Ties can hold the elites' level for ever, so a level that has stalled asks for fewer of them.
         share = max(rarity / 2**stalled, min(rarity, 20 / size))
         tilt = _TILTS[method](scores, share, 0, log_ratios, min(least_size, share * size / 4))
-        tallies = np.array([np.bincount(column, tilt.weights, law.bins.table.shape[1]) for column in bins.T])
+        tallies = np.array([np.bincount(column, tilt.weights, law.bins.table.shape[1]) for column in bins.T], float)
         law = replace(law, bins=Categoricals(refitted(law.bins.table, tallies, run.options[LEARNING_RATE], floor)))
         run.say(f"{method}: level {tilt.level:.6g}, {np.mean(scores == 0):.2%} of {size:,} samples are solutions")
         at_target += tilt.level == 0

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from satcount.kernels.integer.sequential import Filler, GraphFiller, TableFiller
+from satcount.kernels.integer.sequential import Filler, FittedGraphFiller, GraphFiller, TableFiller
 from satcount.kernels.stop import Stop
 from satcount.options.se import BUDGET
 from satcount.run.context import Run
@@ -19,9 +19,11 @@ Reals = NDArray[np.float64]
 Cells = NDArray[np.int64]
 
 _PILOT_KEY = 1
-_PILOT_WORK, _MOST_PILOT_DRAWS = 3_000_000, 400
+_PILOT_WORK, _MOST_PILOT_WORK = 2_000_000, 50_000_000
+_FEWEST_PILOT_DRAWS, _MOST_PILOT_DRAWS = 12, 400
 _REPLICATE_WORK = 500_000
 _MOST_DRAWS = 1 << 20
+_MOST_TABULATED_ODDS, _FITTING_STEPS, _STEEPEST = 4_000_000, 30, 100
 
 
 @dataclass(frozen=True)
@@ -77,22 +79,52 @@ def blanchet_proposal(frame: Frame) -> Proposal:
     return _table_proposal("Blanchet's odds", frame, slopes, dense=False)
 
 
-def dense_proposal(frame: Frame, strength: float) -> Proposal:
-    """From Canfield, Greenhill and McKay's count, as Harrison and Miller use it. `strength` scales its correction."""
+def dense_proposal(frame: Frame) -> Proposal:
+    """From Canfield, Greenhill and McKay's count, as Harrison and Miller use it."""
     count, ones, squares = frame.later_sums()
     cells = count * len(frame.rows)
     precision = cells / np.maximum(ones * (cells - ones), 1)
-    slopes = strength * precision * (precision * (squares - ones**2 / np.maximum(count, 1)) - 1)
-    return _table_proposal(f"dense odds of strength {strength:g}", frame, slopes, dense=True)
+    slopes = precision * (precision * (squares - ones**2 / np.maximum(count, 1)) - 1)
+    return _table_proposal("dense odds", frame, slopes, dense=True)
 
 
-def _table_proposal(name: str, frame: Frame, slopes: Reals, dense: bool) -> Proposal:
-    filler = partial(TableFiller, frame.rows, frame.columns, slopes.tolist(), dense)
+def fitted_proposal(frame: Frame) -> Proposal:
+    """For margins that differ widely. Each row is taken to pick its columns alone, with the odds of Rasch's model."""
+    effects = _column_effects(frame)
+    log_ways = np.full(max(frame.rows, default=0) + 1, -1e9)  # to place r 1s in the columns after this one
+    log_ways[0] = 0
+    log_odds = np.zeros((len(effects), len(log_ways)))
+    for column in reversed(range(len(effects))):
+        log_odds[column, 1:] = effects[column] + log_ways[:-1] - log_ways[1:]
+        log_ways[1:] = np.logaddexp(log_ways[1:], effects[column] + log_ways[:-1])
+    odds = np.exp(log_odds.clip(-_STEEPEST, _STEEPEST))
+    return _table_proposal("fitted odds", frame, np.zeros(len(effects)), dense=False, odds=odds)
+
+
+def _column_effects(frame: Frame) -> Reals:
+    """Cells with the log odds `row's effect + column's effect` have the margins as their means."""
+    margins = [np.unique(np.array(sums, np.int64), return_counts=True) for sums in (frame.rows, frame.columns)]
+    effects = [np.zeros(len(sums)) for sums, _ in margins]
+    for side in (0, 1) * _FITTING_STEPS:
+        sums, other_counts = margins[side][0], margins[1 - side][1]
+        chances = 1 / (1 + np.exp(-effects[side][:, None] - effects[1 - side]))
+        variances = np.maximum(chances * (1 - chances) @ other_counts, 1e-9)
+        effects[side] += ((sums - chances @ other_counts) / variances).clip(-1, 1)
+    return effects[1][np.searchsorted(margins[1][0], frame.columns)]
+
+
+def _table_proposal(name: str, frame: Frame, slopes: Reals, dense: bool, odds: Reals | None = None) -> Proposal:
+    filler = partial(TableFiller, frame.rows, frame.columns, slopes.tolist(), dense, odds=odds)
     return Proposal(f"{name}, by {'rows' if frame.transposed else 'columns'}", filler, frame.tables)
 
 
 def table_proposals(rows: Sequence[int], columns: Sequence[int]) -> list[Proposal]:
-    return [dense_proposal(frame, strength) for frame in Frame.both(rows, columns) for strength in (1, 0.6)]
+    proposals = []
+    for frame in Frame.both(rows, columns):
+        proposals += [dense_proposal(frame), blanchet_proposal(frame)]
+        if len(frame.columns) * max(frame.rows, default=0) <= _MOST_TABULATED_ODDS:
+            proposals.append(fitted_proposal(frame))
+    return proposals
 
 
 def sparser_degrees(degrees: Sequence[int]) -> list[int]:
@@ -104,8 +136,9 @@ def graph_proposals(degrees: Sequence[int]) -> list[Proposal]:
     drawn = sparser_degrees(degrees)
     decode = partial(_edge_lists, len(degrees), sum(drawn) < sum(degrees))
     return [
-        Proposal(f"odds of strength {strength:g}", partial(GraphFiller, drawn, strength), decode)
-        for strength in (1, 0.75, 0.5, 0.25)
+        Proposal("McKay and Wormald's odds", partial(GraphFiller, drawn, 1), decode),
+        Proposal("those odds with half their correction", partial(GraphFiller, drawn, 0.5), decode),
+        Proposal("fitted odds", partial(FittedGraphFiller, drawn), decode),
     ]
 
 
@@ -144,7 +177,8 @@ class Pilot:
         filler = proposal.make_filler()
         first, _ = filler.draw(run.seed(_PILOT_KEY, 0, 0), 1, run.stop)
         work = max(1, filler.work)
-        more, _ = filler.draw(run.seed(_PILOT_KEY, 1, 0), min(_MOST_PILOT_DRAWS, 1 + _PILOT_WORK // work), run.stop)
+        draws = min(max(_PILOT_WORK // work, _FEWEST_PILOT_DRAWS), _MOST_PILOT_DRAWS, 1 + _MOST_PILOT_WORK // work)
+        more, _ = filler.draw(run.seed(_PILOT_KEY, 1, 0), draws, run.stop)
         return Pilot(proposal, np.concatenate([first, more]), work)
 
     def _variance(self, log_count: float) -> float:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from statistics import NormalDist
 from typing import Any
@@ -88,8 +89,11 @@ class Statistic:
         least = run.options[DRAWS] or min(most, _FEWEST_DRAWS * (10 if observed is None else 1))
         batch = min(_LARGEST_BATCH, least // 50, 1 + _BATCH_CELLS // self.cells)
         sampler = partial(_Extremes, pilot.proposal, self, -math.inf if observed is None else observed - slack)
-        sampling = Sampling([Recipe("sis", sampler, batch, batch)], run.branch(_BRANCH).silent())
-        sampling.advance(most, least)
+        quiet = replace(run.branch(_BRANCH).silent(), epsilon=-0.5)  # no interval ends the first draws
+        sampling = Sampling([Recipe("sis", sampler, batch, batch)], quiet)
+        sampling.advance(least, with_bound=False)
+        sampling = Sampling(sampling.tallies, replace(quiet, epsilon=run.epsilon))
+        sampling.advance(most, with_bound=False)
         draws = [replicate.extra for _, replicate in sampling.tallies[0].pooled()] if sampling.work else []
         if not draws:
             return None

@@ -5,7 +5,7 @@ a step only has to pick how many to take from each such group. It does so by con
 bounds on the running total that keep the rest feasible.
 """
 
-from libc.math cimport INFINITY, exp, lgamma, log
+from libc.math cimport INFINITY, exp, lgamma, log, sqrt
 from libcpp.vector cimport vector
 
 from satcount.kernels.common cimport Rng, i32, i64, random_below, random_unit, seed_rng
@@ -123,19 +123,24 @@ cdef class Filler:
 
     cdef void centre_odds(self, i32 wanted) noexcept nogil:
         """A common factor changes no chance. This one keeps the likely choices far from underflow."""
-        cdef double mean = 0, rows = 0, factor
+        cdef double mean = 0, rows = 0, least = INFINITY, most = 0, factor, low, high
         cdef size_t index
         cdef Group* group
         for index in range(self.groups.size()):
-            mean += self.groups[index].size * self.groups[index].odds
-            rows += self.groups[index].size
-        factor = wanted / mean
-        for _ in range(12 if wanted > 16 else 0):
-            mean = 0
+            group = &self.groups[index]
+            mean, rows = mean + group.size * group.odds, rows + group.size
+            least, most = min(least, group.odds), max(most, group.odds)
+        factor, high = wanted / mean, rows / least
+        low = factor
+        while high > 1.03 * low and (wanted > 16 or most > 1e6 * least):
+            factor, mean = sqrt(low * high), 0
             for index in range(self.groups.size()):
                 group = &self.groups[index]
                 mean += group.size * factor * group.odds / (1 + factor * group.odds)
-            factor *= wanted / mean * (rows - mean + 0.5) / (rows - wanted + 0.5)
+            if mean < wanted:
+                low = factor
+            else:
+                high = factor
         for index in range(self.groups.size()):
             self.groups[index].odds *= factor
 
@@ -234,17 +239,20 @@ cdef class TableFiller(Filler):
     """Some table must have these margins, and the columns' sums must be positive and falling. No draw gets stuck.
 
     In column j a row that lacks r has the odds r exp(slopes[j] r); with `dense`, divided by the 0s that it lacks.
+    A table `odds`, by column and r, replaces both.
     With `log_caps`, column j is rejected unless a uniform number lies below its summed odds over exp(log_caps[j]).
     """
 
     cdef vector[i32] columns
     cdef vector[i64] later_ones  # from each column on
     cdef vector[double] slopes, log_caps
-    cdef bint dense
+    cdef const double[:, ::1] odds
+    cdef bint dense, tabulated
 
-    def __init__(self, rows, columns, slopes, bint dense, log_caps=()):
+    def __init__(self, rows, columns, slopes, bint dense, log_caps=(), odds=None):
         Filler.__init__(self, rows, sum(columns))
         self.columns, self.slopes, self.dense, self.log_caps = columns, slopes, dense, log_caps
+        self.odds, self.tabulated = odds, odds is not None
         self.later_ones = np.cumsum([0, *columns[::-1]])[::-1].tolist()
 
     cdef double fill(self) except? -1 nogil:
@@ -268,9 +276,10 @@ cdef class TableFiller(Filler):
         cdef Group* group
         for index in range(self.groups.size()):
             group = &self.groups[index]
-            group.odds = group.lack * exp(slope * group.lack)
-            if self.dense:
-                group.odds /= max(left - group.lack, 0.1)
+            if self.tabulated:
+                group.odds = self.odds[column, group.lack]
+            else:
+                group.odds = group.lack * exp(slope * group.lack) / (max(left - group.lack, 0.1) if self.dense else 1)
             rows, least = rows + group.size, 0
             t = group.lack - 1
             while t >= (self.groups[index + 1].lack if index + 1 < self.groups.size() else 0):
@@ -356,3 +365,54 @@ cdef class GraphFiller(Filler):
             if self.groups[index].lack < k - 1:
                 break
         return True
+
+
+cdef class FittedGraphFiller(GraphFiller):
+    """The odds are the parameters x of the beta model, in which an edge has the odds x x' and each vertex has what it
+    lacks as its mean degree. They are refitted at every step. That is slower, and holds where degrees differ widely.
+    """
+
+    cdef vector[double] first_fit, fit  # by lack
+    cdef vector[double] values, counts  # by group
+
+    def __init__(self, degrees):
+        GraphFiller.__init__(self, degrees, 0)
+        self.fit = (np.arange(self.sizes.size()) / np.sqrt(1 + 2 * self.cells)).tolist()
+        self.values = self.counts = self.fit
+        self.top = self.sizes.size() - 1
+        self.find_groups()
+        for _ in range(min(40, 2 + 20_000_000 // (1 + self.groups.size() * self.groups.size()))):
+            self.refit(0)
+        self.first_fit = self.fit
+
+    cdef double fill(self) except? -1 nogil:
+        self.fit = self.first_fit
+        return GraphFiller.fill(self)
+
+    cdef void set_odds(self, i32 wanted) noexcept nogil:
+        self.refit(wanted)
+        if self.groups.size() < 32:
+            self.refit(wanted)
+
+    cdef void refit(self, i32 wanted) noexcept nogil:
+        """A Newton step for each group in turn. The vertex being joined lacks `wanted`, and is in no group."""
+        cdef i64 index, other, size = self.groups.size(), lack
+        cdef double x, own = self.fit[wanted], chance, mean, slope, ratio
+        for index in range(size):
+            self.values[index], self.counts[index] = self.fit[self.groups[index].lack], self.groups[index].size
+        for index in range(size):
+            x = self.values[index]
+            chance = x * own / (1 + x * own)
+            mean, slope = chance, chance * (1 - chance)
+            for other in range(size):
+                chance = x * self.values[other] / (1 + x * self.values[other])
+                mean += self.counts[other] * chance
+                slope += self.counts[other] * chance * (1 - chance)
+            chance = x * x / (1 + x * x)
+            slope += (self.counts[index] - 2) * chance * (1 - chance)
+            ratio = exp(min(max((self.groups[index].lack - mean + chance) / max(slope, 1e-9), -1.0), 1.0))
+            self.values[index] = self.groups[index].odds = min(max(x * ratio, 1e-20), 1e20)
+            # Empty groups below follow along, as vertices will soon move into them.
+            for lack in range(self.groups[index + 1].lack if index + 1 < size else 0, self.groups[index].lack):
+                self.fit[lack + 1] = min(max(self.fit[lack + 1] * ratio, 1e-20), 1e20)
+        self.work += size * (20 + 2 * size)
