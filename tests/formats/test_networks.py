@@ -70,6 +70,11 @@ def test_bad_files_are_refused_by_line(tmp_path, content, cause):
         answer(tmp_path, content, terminals="1,3", demand=1)
 
 
+def test_unit_capacities_are_not_assumed_silently(tmp_path):
+    with pytest.warns(InputWarning, match="each edge has the capacity 1"):
+        assert answer(tmp_path, "from,to,gbps\n1,2,5\n1,2,5\n", terminals="1,2", demand=2, failure=0.5) == 0.75
+
+
 def test_a_missing_terminal_is_named(tmp_path):
     with pytest.raises(InputError, match="no target terminal"):
         answer(tmp_path, "p max 2 1\nn 1 s\na 1 2 5\n", failure=0.1, demand=1)

@@ -9,8 +9,8 @@ from decimal import Decimal
 from fractions import Fraction
 
 from satcount.adapters.encoding import Encoding
+from satcount.adapters.linear import add_linear
 from satcount.adapters.reliability.network import Network
-from satcount.cnf.linear import LinearEncoder
 from satcount.errors import InputError
 from satcount.numbers import WIDE
 
@@ -40,11 +40,7 @@ def encode_failure(network: Network, cnf: Encoding) -> None:
         if capacity < demand:
             crossing.append(crosses)
             weights.append(capacity)
-    total = LinearEncoder(cnf.size)
-    total.add_linear(crossing, weights, None, demand - 1)
-    cnf.variables(total.variables - cnf.size)
-    for clause in total.clauses():
-        cnf.clause(clause)
+    add_linear(cnf, crossing, weights, None, demand - 1)
 
 
 def _in_whole_units(network: Network) -> tuple[list[int], int]:

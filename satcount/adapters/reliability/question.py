@@ -31,6 +31,8 @@ def network_of(graph: Graph, run: Run) -> Network:
     graph.refuse_edges(np.isnan(failures), "has no failure probability; --failure gives one to such edges")
     capacities, spreads = np.ones(len(failures)), None
     if carries_flow:
+        if "capacity" not in graph.columns and options[DEMAND] != 1:
+            run.warn(located("no column is named capacity, so each edge has the capacity 1", graph.source, None))
         capacities = graph.columns.get("capacity", capacities)
         graph.refuse_edges(np.isnan(capacities), "has no capacity")
         spreads = _column(graph, SPREAD, run)
