@@ -1,0 +1,67 @@
+"""Counts one formula with pyganak or pyapproxmc. It runs as a process of its own, as neither can be interrupted."""
+
+import json
+import math
+import sys
+from typing import Any
+
+from satcount import numbers
+from satcount.cnf.formula import Formula
+from satcount.cnf.xors import without_xors
+from satcount.errors import InputError
+from satcount.formats.dimacs import read_dimacs
+from satcount.numbers import LN10, Number
+
+
+def _ganak(formula: Formula, seed: int) -> Number:
+    import pyganak
+
+    counter = pyganak.Counter(seed=seed) if formula.weights is None else pyganak.WeightedCounter(seed=seed)
+    counter.new_vars(formula.variables)
+    counter.add_clauses(list(formula.clauses))
+    for variable, (true, false) in (formula.weights or {}).items():
+        counter.set_lit_weight(variable, float(true))
+        counter.set_lit_weight(-variable, float(false))
+    if formula.shown is not None:
+        counter.set_sampling_set(formula.shown.tolist())
+    count = counter.count()
+    if count == math.inf:
+        raise InputError("the weighted count is too large for pyganak's floats")
+    return count if isinstance(count, int) else numbers.WIDE.create_decimal(repr(count))
+
+
+def _approxmc(formula: Formula, seed: int, epsilon: float, delta: float) -> int:
+    import pyapproxmc
+
+    if formula.weights is not None:
+        raise InputError("ApproxMC does not count with weights")
+    counter = pyapproxmc.Counter(seed=seed, epsilon=epsilon, delta=delta)
+    last = max(1, formula.variables)
+    counter.add_clauses([*formula.clauses, [last, -last]])  # it knows only the variables up to the last that it saw
+    cells, hashes = counter.count(formula.shown_mask().nonzero()[0].tolist())
+    return cells << hashes
+
+
+def _answer(peer: str, path: str, seed: str, epsilon: str = "", delta: str = "") -> dict[str, Any]:
+    formula = without_xors(read_dimacs(path, lambda warning: None))
+    if peer == "ganak":
+        return {"guarantee": "exact", "count": _text(numbers.product([_ganak(formula, int(seed)), formula.multiplier]))}
+    count = numbers.product([_approxmc(formula, int(seed), float(epsilon), float(delta)), formula.multiplier])
+    log10, reach = numbers.log_of(count) / LN10, math.log10(1 + float(epsilon))
+    return {
+        "guarantee": "pac",
+        "count": _text(count),
+        "interval_log10": [log10 - reach, log10 + reach] if count else None,
+    }
+
+
+def _text(count: Number) -> str:
+    return numbers.digits_of(count) if isinstance(count, int) else str(count)
+
+
+if __name__ == "__main__":
+    try:
+        print("\n" + json.dumps(_answer(*sys.argv[1:])), flush=True)
+    except InputError as error:
+        print(error, file=sys.stderr)
+        sys.exit(2)
