@@ -48,7 +48,7 @@ def _aligned(rows: Sequence[Sequence[str]], names: int) -> str:
     cells = [[printable(cell) for cell in row] for row in rows]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     pads = [str.ljust] * names + [str.rjust] * (len(widths) - names)
-    return "\n".join("  ".join(pad(*pair) for pad, *pair in zip(pads, row, widths, strict=True)) for row in cells)
+    return "\n".join("  ".join(pad(c, w) for pad, c, w in zip(pads, row, widths, strict=True)) for row in cells)
 
 
 def _summary_cells(summary: Summary) -> dict[str, str]:

@@ -17,7 +17,7 @@ PEERS: Option[str | None] = Option(
 PROGRAM: Option[Any] = Option(
     "program", object, None,
     "a counter that prints the competition's lines; COMMAND holds {file}, and may hold {seed} and {time}; repeatable",
-    metavar="NAME=COMMAND",
+    metavar="NAME=COMMAND", repeatable=True,
 )  # fmt: skip
 IJGP: Option[str | None] = Option("ijgp", str, None, "the ijgp-samplesearch executable", metavar="PATH")
 KNOWN: Option[str | None] = Option(
