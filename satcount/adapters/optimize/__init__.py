@@ -1,0 +1,1 @@
+"""The problems of `optimize`, each as a space to search."""

@@ -1,0 +1,103 @@
+"""From a file or a Python object to the space that it describes. The content tells the format."""
+
+import os
+import re
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from satcount.adapters.optimize.graphs import CutSpace, TourSpace
+from satcount.adapters.optimize.rows import MaxSatSpace, ProgramSpace
+from satcount.errors import InputError, located
+from satcount.formats import matrices, wcnf
+from satcount.formats.delimited import Warn, split_rows
+from satcount.formats.graph import Graph
+from satcount.formats.graphs import graph_of_text, load_graph
+from satcount.formats.lp import is_lp
+from satcount.formats.lp_sources import parse_program
+from satcount.formats.text import Text, read_text
+from satcount.formats.tsplib import MAX_CITIES, is_tsplib, parse_tsplib
+from satcount.methods.optimize.space import Space
+
+_WEIGHTS = {"weight": ("weight", "w", "cost", "value", "length", "capacity")}
+_OPB = re.compile(rb"^\s*(\* *#variable=|m(in|ax)\s*:)|[<>]?=\s*[+-]?\d+\s*;", re.MULTILINE | re.IGNORECASE)
+_GRAPH = re.compile(rb"^[ \t]*p[ \t]+(edges?|col)[ \t]|<graphml", re.MULTILINE | re.IGNORECASE)
+
+
+def load_space(source: Any, problem: str | None, warn: Warn) -> Space:
+    if isinstance(source, str | os.PathLike):
+        return _of_text(read_text(source, wcnf.MAX_BYTES), problem, warn)
+    if hasattr(source, "wght") and problem in (None, "maxsat"):
+        return MaxSatSpace(wcnf.of_pysat(source))
+    is_networkx = hasattr(source, "is_directed")
+    if problem == "maxcut":
+        graph = load_graph(source, warn, columns=_WEIGHTS)
+        if is_networkx:  # whose missing weights are 1
+            graph = replace(graph, columns={name: np.where(np.isnan(w), 1, w) for name, w in graph.columns.items()})
+        return _cut(graph, warn)
+    if problem == "tsp" and not is_networkx:
+        return _tour(matrices.load_matrix(source, warn), 0, warn)
+    raise InputError(
+        "give a path, a pysat WCNF, a function, a graph with problem='maxcut' or a matrix with problem='tsp'"
+    )
+
+
+def _of_text(text: Text, problem: str | None, warn: Warn) -> Space:
+    problem = problem or _problem_of(text)
+    if problem == "maxsat":
+        return MaxSatSpace(wcnf.parse_wcnf(text, warn))
+    if problem == "integer":
+        return ProgramSpace(parse_program(text, warn), text.name)
+    if is_tsplib(text):
+        if problem == "maxcut":
+            raise InputError("this is a TSPLIB file, which is read only for tours", text.name)
+        distances = parse_tsplib(text)
+        return TourSpace(distances, range(1, len(distances) + 1), text.name)
+    if problem == "maxcut":
+        return _cut(graph_of_text(_without_size_line(text), warn, False, _WEIGHTS), warn)
+    if matrices.is_matrix_market(text):
+        return _tour(matrices.read_matrix_market(text, warn), 1, warn)
+    return _tour(matrices.matrix_of_sheet(split_rows(text), warn), 1, warn)
+
+
+def _problem_of(text: Text) -> str:
+    if is_tsplib(text):
+        return "tsp"
+    if _GRAPH.search(text.data):
+        return "maxcut"
+    if wcnf.looks_like_wcnf(text):
+        return "maxsat"
+    if is_lp(text) or _OPB.search(text.data):
+        return "integer"
+    raise InputError("the file does not say what to optimise; give --problem maxcut, tsp, maxsat or integer", text.name)
+
+
+def _without_size_line(text: Text) -> Text:
+    """The Gset and Biq Mac collections put the numbers of vertices and edges above rows of three numbers."""
+    head = re.match(rb"\s*\d+[ \t]+(\d{1,9})[ \t]*(?=\n)", text.data)
+    rows = text.data[head.end() :] if head else b""
+    if head and len(rows.split()) == 3 * int(head[1]) == 3 * sum(map(bool, map(bytes.strip, rows.split(b"\n")))):
+        return Text(text.name, b"\n" * head[0].count(b"\n") + rows)
+    return text
+
+
+def _cut(graph: Graph, warn: Warn) -> Space:
+    if graph.directed:
+        warn(located("the graph is directed; an arc counts when it crosses the cut either way", graph.source, None))
+    return CutSpace(graph)
+
+
+def _tour(matrix: matrices.Matrix, first: int, warn: Warn) -> Space:
+    size = matrix.require_square()
+    if not 0 < size <= MAX_CITIES:
+        raise InputError(f"there must be between 1 and {MAX_CITIES:,} cities, not {size:,}", matrix.source)
+    rows, columns, distances = matrix.row_names, matrix.column_names, matrix.dense()
+    if rows and columns and rows != columns and sorted(rows) == sorted(set(columns)):
+        distances = distances[:, [columns.index(name) for name in rows]]
+    if size > 2 and len(matrix.values) and not (np.triu(distances, 1).any() and np.tril(distances, -1).any()):
+        warn(located("only one triangle is filled, so the distances are taken as symmetric", matrix.source, None))
+        distances = distances + distances.T
+    if zeros := size * (size - 1) - np.count_nonzero(distances) + np.count_nonzero(distances.diagonal()):
+        warn(located(f"{zeros:,} distances are 0: such a step is free, not forbidden", matrix.source, None))
+    return TourSpace(distances, rows or columns or range(first, first + size), matrix.source)

@@ -1,0 +1,21 @@
+from satcount.api.optimize import optimize
+from satcount.cli.command import Command, Operand
+from satcount.cli.process import NO_GUARANTEE
+from satcount.options.optimize import FILE_OPTIONS
+from satcount.report.optimum import as_json, as_lines
+
+OPTIMIZE = Command(
+    optimize,
+    [Operand("FILE", "WCNF, OPB, LP, TSPLIB, a graph or a matrix of distances; - for standard input", "?", True)],
+    FILE_OPTIONS,
+    examples="""
+satcount optimize formula.wcnf                     MaxSAT, in the old form or that of 2022
+satcount optimize knapsack.lp -m ce                an integer program, by cross-entropy
+satcount optimize edges.csv --problem maxcut       the heaviest cut
+satcount optimize cities.tsp --repeats 0 -t 30     the shortest tour found in 30 s
+""",
+    as_lines=as_lines,
+    as_json=as_json,
+    status=lambda optimum, given: NO_GUARANTEE if optimum.status == "unknown" else 0,
+    plots=False,
+)

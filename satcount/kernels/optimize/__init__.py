@@ -1,0 +1,1 @@
+"""The landscapes that optimisation searches."""
