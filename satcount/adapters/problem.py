@@ -23,6 +23,7 @@ class Problem(ABC):
     """Something to count. Only the encoding is required; with it, every method for formulas applies."""
 
     task = "mc"  # or wmc, where the answer is a real number
+    notes: tuple[str, ...] = ()  # sentences for a person, such as how the input was read
 
     @abstractmethod
     def encode(self, cnf: Encoding) -> None:
@@ -58,16 +59,24 @@ def count_problem(problem: Problem, run: Run) -> Estimate:
     run.set_task(problem.task)
     route = _direct_route(problem, run)
     formula = _emit(problem, run)
-    if via != "cnf" and method in ("auto", "exact") and (settled := problem.shortcut(run)):
-        return settled.noting(via="direct")
-    if route:
-        return route(run.through(lambda estimate: estimate.noting(via="direct"))).noting(via="direct")
 
+    def marked(estimate: Estimate) -> Estimate:
+        return estimate.noting(*problem.notes, via=estimate.details.get("via", "direct"))
+
+    run = run.through(marked)
+    if via != "cnf" and method in ("auto", "exact") and (settled := problem.shortcut(run)):
+        return marked(settled)
+    return marked(route(run) if route else count_encoded(formula or formula_of(problem, run), run))
+
+
+def count_encoded(formula: Formula, run: Run) -> Estimate:
     from satcount.methods.counting import count_formula
 
-    formula = formula or formula_of(problem, run)
+    def marked(estimate: Estimate) -> Estimate:
+        return estimate.noting(via="cnf")
+
     run.say(f"encoded in {formula.variables:,} variables and {len(formula.clauses):,} clauses")
-    return count_formula(formula, run.through(lambda estimate: estimate.noting(via="cnf")), method).noting(via="cnf")
+    return marked(count_formula(formula, run.through(marked), run.options[METHOD]))
 
 
 def _direct_route(problem: Problem, run: Run) -> Route | None:

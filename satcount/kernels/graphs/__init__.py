@@ -1,0 +1,1 @@
+"""Trees, sweeps and samplers for problems on graphs."""

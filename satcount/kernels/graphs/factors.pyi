@@ -1,0 +1,19 @@
+from typing import Any
+
+from numpy.typing import NDArray
+
+from satcount.kernels.graphs.arrays import Arcs, Indices, Reals
+from satcount.kernels.tree import Tree
+
+class FactorTree(Tree):
+    def __init__(
+        self,
+        graph: Arcs,
+        log_weights: Reals,
+        messages: Any,
+        needs: Indices,
+        optional: int = 0,
+        mates: NDArray[Any] | None = None,
+        witness: Indices | None = None,
+        guided: bool = True,
+    ) -> None: ...

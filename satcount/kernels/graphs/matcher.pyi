@@ -1,0 +1,6 @@
+from satcount.kernels.graphs.arrays import Arcs
+from satcount.kernels.stop import Stop
+
+class Matcher:
+    def __init__(self, graph: Arcs) -> None: ...
+    def perfect_matching(self, stop: Stop) -> list[int] | None: ...

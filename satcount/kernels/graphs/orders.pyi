@@ -1,0 +1,7 @@
+from satcount.kernels.graphs.arrays import Arcs, Reals
+from satcount.kernels.tree import Tree
+
+class OrderTree(Tree):
+    def __init__(
+        self, successors: Arcs, predecessors: Arcs, log_rates: Reals, descendants: Reals | None = None, jensen: int = 0
+    ) -> None: ...

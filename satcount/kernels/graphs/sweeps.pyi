@@ -1,0 +1,22 @@
+from satcount.kernels.graphs.arrays import Arcs, Indices, Reals
+from satcount.kernels.stop import Stop
+
+MOST_SLOTS: int
+
+class Sweep:
+    def total(self, most_work: float, most_bytes: int, stop: Stop) -> int | float | None: ...
+
+class MatchingSweep(Sweep):
+    def __init__(self, graph: Arcs, slots: Indices, factors: Reals, real: bool, perfect: bool) -> None: ...
+
+class IndependentSetSweep(Sweep):
+    def __init__(self, graph: Arcs, slots: Indices) -> None: ...
+
+class ColoringSweep(Sweep):
+    def __init__(self, graph: Arcs, slots: Indices, colors: int) -> None: ...
+
+class CycleSweep(Sweep):
+    def __init__(self, graph: Arcs, slots: Indices, ends: tuple[int, ...] | None = None) -> None: ...
+
+class OrderSweep(Sweep):
+    def __init__(self, graph: Arcs) -> None: ...

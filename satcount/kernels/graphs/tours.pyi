@@ -1,0 +1,9 @@
+from numpy.random import SeedSequence
+
+from satcount.kernels.graphs.arrays import Indices, Reals
+from satcount.kernels.stop import Stop
+
+class TourSampler:
+    def __init__(self, starts: Indices, targets: Indices) -> None: ...
+    def draw(self, seed: SeedSequence, chances: Reals, stop: Stop, arcs: Indices, log_chances: Reals) -> None: ...
+    def log_count(self, seed: SeedSequence, chances: Reals, stop: Stop, tours: int) -> float: ...

@@ -1,0 +1,11 @@
+import numpy as np
+from numpy.typing import NDArray
+
+from satcount.kernels.graphs.arrays import Arcs, Reals
+from satcount.kernels.tree import Tree
+
+class IndependentSetTree(Tree):
+    def __init__(self, rows: NDArray[np.uint64], by_degree: Reals) -> None: ...
+
+class CliqueTree(Tree):
+    def __init__(self, graph: Arcs, wanted: int) -> None: ...
