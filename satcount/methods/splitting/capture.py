@@ -30,6 +30,7 @@ _FEWEST_RECAPTURES = 30
 _ONLINE_CATCHES = 4
 _CATCH_SWEEPS = 4  # against those between two levels
 _NARROWEST = 0.01  # unless epsilon asks for less: catches that hold nearly everything hide what they miss
+_LOG_MOST_SURPRISE = math.log(4)
 _TRIAL_KEY = 3
 _BIAS = "Capture-recapture takes its chains for uniform, so this estimate is biased."
 _TOO_FEW = (
@@ -134,7 +135,9 @@ class _Catcher:
         if not any(map(len, catches)):
             return Replicate(-math.inf)
         size = schnabel(catches) if plan.online else (_classic(*catches) + _classic(*catches[::-1])) / 2
-        return Replicate(math.log(size) + _log_ratio(np.array(counted), np.array(caught)))
+        # Catches from different clusters share nothing, however few the solutions are. Their own products expose that.
+        log_size = min(math.log(size), self._model.log_size + max(caught) + _LOG_MOST_SURPRISE)
+        return Replicate(log_size + _log_ratio(np.array(counted), np.array(caught)))
 
 
 def _classic(first: Catch, second: Catch) -> float:

@@ -17,6 +17,7 @@ from satcount.run.estimate import Estimate
 _PLAIN, _EXTENDED = "capture-recapture", "extended-capture-recapture"
 _MOST_CAUGHT = 10_000  # models that the auxiliary clauses should leave
 _TRIES = 8
+_GUIDES = 512
 _GUIDE_KEY, _STAGES_KEY = 4, 5
 
 
@@ -50,16 +51,20 @@ def count_extended(formula: Formula, run: Run) -> Estimate:
 def _staged(formula: Formula, pilot: Plan, run: Run, size: int) -> Plan | None:
     """Go on from the formula through stages of auxiliary clauses, until few enough models are left. None if it dies.
 
-    The clauses are the literals of one random model, in a random order. So they always leave a model, and they cut
-    the set without cutting up the chains that are left, as longer clauses would.
+    The clauses are the literals of one model, in a random order. So they always leave a model, and they cut the set
+    without cutting up the chains that are left, as longer clauses would. That model is the one nearest to the mean
+    of a sample, so the stages lead into a large cluster.
     """
     guide = pilot.population(run.seed(_GUIDE_KEY), size, run.stop)
     if not guide.size:
         return None
     generator = np.random.default_rng(run.seed(_GUIDE_KEY, 0))
-    guide.take(generator.integers(guide.size, size=1))
+    guide.resize(min(guide.size, _GUIDES))
+    models = guide.particles
+    leanings = models.mean(axis=0) - 0.5
+    central = max(models, key=lambda model: leanings[model].sum())
     order = generator.permutation(formula.variables)
-    literals = np.where(guide.particles[0][order], order + 1, -order - 1).astype(np.int32)
+    literals = np.where(central[order], order + 1, -order - 1).astype(np.int32)
 
     def units(count: int) -> Clauses:
         return Clauses.sized(literals[:count], np.ones(count, np.int64))
@@ -79,4 +84,7 @@ def _staged(formula: Formula, pilot: Plan, run: Run, size: int) -> Plan | None:
         if log_left <= math.log(_MOST_CAUGHT):
             break
     splitting = clause_splitting(formula, run, units(int(trace[-1].level) - len(formula.clauses)))
-    return replace(pilot, splitting=splitting).with_levels_of(tuple(trace))
+    plan = replace(pilot, splitting=splitting).with_levels_of(tuple(trace))
+    # Only the auxiliary ratios enter the estimate, so their samples are not cut down.
+    own_levels = sum(step.level <= len(formula.clauses) for step in trace)
+    return replace(plan, policy=replace(plan.policy, shares=plan.policy.shares[:own_levels]))

@@ -38,7 +38,8 @@ template <class Give> inline void write_points(Block block, int32_t variables, G
 inline void write_scores(Block block, Word levels, double unit) {
     Words numbers;
     store(numbers, levels);
-    for (int at = 0; at < block.count; at++) block.scores[at] = 0 - unit * (uint16_t)(numbers.part[at % 4] >> at / 4 * 16);
+    for (int at = 0; at < block.count; at++)
+        block.scores[at] = 0 - unit * (uint16_t)(numbers.part[at % 4] >> at / 4 * 16);
 }
 
 /* For POWER and LINEAR. */

@@ -11,7 +11,9 @@ class Step : Slices {
     const double unit;
     Words *signs, *distances; /* by variable; by literal code, for four groups */
 
-    static uint64_t digits_of(double part, double whole) { return part < whole ? (uint64_t)(part / whole * 0x1p64) : ~0ULL; }
+    static uint64_t digits_of(double part, double whole) {
+        return part < whole ? (uint64_t)(part / whole * 0x1p64) : ~0ULL;
+    }
     static Word top_digit(uint64_t digits) { return repeated(0 - (digits >> 63)); }
 
     void update(int32_t variable) {
@@ -23,7 +25,8 @@ class Step : Slices {
         uint64_t of_false = if_true == if_false ? of_true : digits_of(reach, reach + if_false * (HALF - reach));
         Word undecided = may_be_false | may_be_true, middle = ~undecided;
         for (int digit = 0; reach && digit < 64 && (digit < 9 || any(undecided)); digit++) {
-            Word wanted = (free & top_digit(of_free)) | (only_true & top_digit(of_true)) | (only_false & top_digit(of_false));
+            Word wanted = (free & top_digit(of_free)) | (only_true & top_digit(of_true)) |
+                          (only_false & top_digit(of_false));
             Word differs = random.word() & undecided;
             middle = middle | (differs & wanted);
             undecided = undecided ^ differs;
@@ -78,7 +81,8 @@ class Step : Slices {
                     nearest[group] = smaller(nearest[group], load(distances[4 * (int64_t)*codes + group]));
             for (int group = 0; group < 4; group++) levels[group] = larger(levels[group], nearest[group]);
         }
-        for (int group = 0; 16 * group < block.count; group++) write_scores(block.part(16 * group, 16), levels[group], unit);
+        for (int group = 0; 16 * group < block.count; group++)
+            write_scores(block.part(16 * group, 16), levels[group], unit);
     }
 
     void run_block(Block block) {

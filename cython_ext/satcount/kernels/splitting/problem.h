@@ -141,7 +141,8 @@ struct SmoothLevel {
 
     int32_t power_support(int32_t distance, int32_t at_level) const {
         if (distance == 0) return HALF;
-        return at_level ? std::min(HALF - 1, (int32_t)(HALF * std::exp(-depths[distance] * POWER_STEPS / at_level))) : 0;
+        if (at_level == 0) return 0;
+        return std::min(HALF - 1, (int32_t)(HALF * std::exp(-depths[distance] * POWER_STEPS / at_level)));
     }
 
     void set(double wanted_epsilon) {
