@@ -32,6 +32,7 @@ _QUICK_FRONTIER, _LONG_FRONTIER = 600_000, 50_000_000  # row updates
 _COMPLETE_TREE_ENTRIES = 2_000_000
 _TRIAL_WORK, _AUDIT_WORK = 1_500_000_000, 100_000_000
 _AUDIT_BRANCH, _AUDIT_DELTA = 1, 0.001
+_SMALL_COEFFICIENT = 8
 
 
 def load(source: Any, run: Run) -> Problem:
@@ -119,7 +120,7 @@ class IntegerProblem(Problem):
         search, scaled = tree_search(self._layout, run.stop), run.times(self._factor)
         if (complete := search.try_complete(run, self._complete_nodes())) and complete.exact is not None:
             return Estimate.exactly(complete.exact, "se").times(self._factor)
-        if run.options[REQUIRE] not in ("exact", "pac") and self._suits_formula(run):
+        if self._suits_formula(run):
             run.say("every constraint is a clause or an at-most-one")
             if estimate := self._count_formula(Estimate("se"), run):
                 return estimate
@@ -128,7 +129,10 @@ class IntegerProblem(Problem):
         if estimate.within(run.epsilon) or run.stop.is_due():
             return estimate
         recent = [replicate.log_value for _, replicate in sampling.tallies[0].pooled()[-12:]]
-        if run.options[VIA] == "auto" and 2 * recent.count(-math.inf) > len(recent):
+        # With large coefficients, a wider SE that reaches any solution beats a formula of adders.
+        is_combinatorial = abs(self._layout.rows.coefficients).max() <= _SMALL_COEFFICIENT
+        is_dying = 2 * recent.count(-math.inf) > len(recent) if is_combinatorial else estimate.log_value is None
+        if run.options[VIA] == "auto" and is_dying:
             run.say("most runs of SE on the program reach no solution")
             if by_formula := self._count_formula(estimate, run):
                 return by_formula

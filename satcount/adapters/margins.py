@@ -80,7 +80,8 @@ class MarginProblem(Problem):
         if method == "exact":  # the shortcut has been tried, with no limit on its work
             return Estimate(method, notes=(_TOO_LARGE,))
         if method in self.importance_methods:
-            return estimate_mean(self.pilot(run).recipe(method, run), run)
+            self._pilot = Pilot.best(self.proposals(method), method, run)
+            return estimate_mean(self._pilot.recipe(method, run), run)
 
         from satcount.methods.splitting.capture import count_by_recapture
         from satcount.methods.splitting.engine import Splitting
@@ -91,7 +92,7 @@ class MarginProblem(Problem):
         return splitting.count(run) if method == "splitting" else count_by_recapture(splitting, run)
 
     def pilot(self, run: Run) -> Pilot:
-        self._pilot = self._pilot or Pilot.best(self.proposals(run.options[METHOD]), run)
+        self._pilot = self._pilot or Pilot.best(self.proposals("sis"), "sis", run.silent())
         return self._pilot
 
     def completed(self, estimate: Estimate, run: Run) -> Estimate:

@@ -90,7 +90,7 @@ class Tables(MarginProblem):
 
     def proposals(self, method: str) -> list[Proposal]:
         if method == "blanchet":
-            return [blanchet_proposal(frame) for frame in Frame.both(self._rows, self._columns)]
+            return [blanchet_proposal(frame) for frame in Frame.worth_trying(self._rows, self._columns)]
         return table_proposals(self._rows, self._columns)
 
     def level_model(self) -> "partial[MarginModel]":

@@ -13,6 +13,7 @@ from satcount.kernels.integer.sequential import Filler, FittedGraphFiller, Graph
 from satcount.kernels.stop import Stop
 from satcount.options.se import BUDGET
 from satcount.run.context import Run
+from satcount.run.estimate import Estimate
 from satcount.run.recipe import Recipe, Replicate, Seed
 
 Reals = NDArray[np.float64]
@@ -21,7 +22,7 @@ Cells = NDArray[np.int64]
 _PILOT_KEY = 1
 _PILOT_WORK, _MOST_PILOT_WORK = 2_000_000, 50_000_000
 _FEWEST_PILOT_DRAWS, _MOST_PILOT_DRAWS = 12, 400
-_REPLICATE_WORK = 500_000
+_REPLICATE_WORK, _COLUMN_WORK = 500_000, 200
 _MOST_DRAWS = 1 << 20
 _MOST_TABULATED_ODDS, _FITTING_STEPS, _STEEPEST = 4_000_000, 30, 100
 
@@ -48,6 +49,15 @@ class Frame:
             sums = tuple(down[place] for place in places)
             frames.append(Frame(tuple(across), sums, places, len(down), bool(transposed), inverted))
         return frames
+
+    @staticmethod
+    def worth_trying(rows: Sequence[int], columns: Sequence[int]) -> list["Frame"]:
+        """Both, unless they pose the same problem or one has far longer columns."""
+        frames = Frame.both(rows, columns)
+        if sorted(rows) == sorted(columns):
+            return frames[:1]
+        costs = [sum(_COLUMN_WORK + ones**2 for ones in frame.columns) for frame in frames]
+        return [frame for frame, cost in zip(frames, costs, strict=True) if cost <= 10 * min(costs) + _MOST_PILOT_WORK]
 
     def tables(self, cells: Cells) -> NDArray[np.uint8]:
         """The user's tables, from the cells of some draws."""
@@ -120,7 +130,7 @@ def _table_proposal(name: str, frame: Frame, slopes: Reals, dense: bool, odds: R
 
 def table_proposals(rows: Sequence[int], columns: Sequence[int]) -> list[Proposal]:
     proposals = []
-    for frame in Frame.both(rows, columns):
+    for frame in Frame.worth_trying(rows, columns):
         proposals += [dense_proposal(frame), blanchet_proposal(frame)]
         if len(frame.columns) * max(frame.rows, default=0) <= _MOST_TABULATED_ODDS:
             proposals.append(fitted_proposal(frame))
@@ -163,9 +173,14 @@ class Pilot:
     draw_work: int
 
     @staticmethod
-    def best(proposals: Sequence[Proposal], run: Run) -> "Pilot":
-        pilots = [Pilot._of(proposal, run) for proposal in proposals]
-        log_count = max(log_mean(pilot.log_weights) for pilot in pilots)
+    def best(proposals: Sequence[Proposal], method: str, run: Run) -> "Pilot":
+        pilots, log_count = [], -math.inf
+        for proposal in proposals:
+            pilots.append(Pilot._of(proposal, run))
+            if (log_count := max(log_count, log_mean(pilots[-1].log_weights))) > -math.inf:
+                run.publish(
+                    Estimate(method, "lower-bound", log_count, notes=("Only a pilot finished. Allow more time.",))
+                )
         best = min(pilots, key=lambda pilot: pilot.draw_work * (0.01 + pilot._variance(log_count)))
         for pilot in pilots:
             verdict = ", chosen" if pilot is best else ""
