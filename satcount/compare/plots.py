@@ -1,39 +1,35 @@
 """A comparison's two pictures. Importing this needs matplotlib."""
 
 import math
-import warnings
 from collections.abc import Iterator
 from itertools import cycle
 from typing import Any
 
 import matplotlib
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
 from satcount.compare.comparison import Comparison
 from satcount.compare.scores import GOOD_FACTOR, Scored, relative_error
 from satcount.compare.tables import printable
+from satcount.report.figures import COLORS, new_figure, save_figure
 
 _SMALLEST_ERROR, _LARGEST_ERROR = 1e-5, 1e2  # errors beyond these are drawn at them
 _ERROR_TICKS = {1e-5: "≤ 0.001%", 1e-4: "0.01%", 1e-3: "0.1%", 1e-2: "1%", 0.1: "10%", 1: "x2", 9: "x10", 1e2: "≥ x100"}
-# Okabe and Ito's colours, which colour-blind readers can tell apart.
-_COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#000000")
 
 
 def write_plots(comparison: Comparison) -> None:
     scored = any(run.good is not None for run in comparison.runs)
     drawings = {"solved.png": _draw_solved} | ({"error-time.png": _draw_errors} if scored else {})
-    with matplotlib.rc_context({"text.parse_math": False, "text.usetex": False}), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph")
+    with matplotlib.rc_context({"text.parse_math": False, "text.usetex": False}):
         for name, draw in drawings.items():
-            figure = Figure(figsize=(8, 4.8), layout="constrained")
-            axes = figure.subplots()
+            figure, (axes,) = new_figure()
+            figure.set_size_inches(8, 4.8)
             _time_axis(axes, comparison)
             handles = draw(axes, comparison)
             labels = [handle.get_label() for handle in handles]
             figure.legend(handles, labels, loc="outside lower center", ncols=min(4, len(handles)), frameon=False)
-            figure.savefig(comparison.folder / name, dpi=130)
+            save_figure(figure, comparison.folder / name)
 
 
 def _time_axis(axes: Axes, comparison: Comparison) -> None:
@@ -43,13 +39,10 @@ def _time_axis(axes: Axes, comparison: Comparison) -> None:
     axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if longest < 1000 * shortest else (1,)))
     axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
     axes.xaxis.set_minor_formatter(NullFormatter())
-    axes.spines[["top", "right"]].set_visible(False)
-    axes.grid(color="0.92")
-    axes.set_axisbelow(True)
 
 
 def _by_counter(comparison: Comparison) -> Iterator[tuple[str, list[Scored], str]]:
-    for counter, colour in zip(comparison.counters, cycle(_COLOURS)):
+    for counter, colour in zip(comparison.counters, cycle(COLORS)):
         yield printable(counter), [run for run in comparison.runs if run.row.key.counter == counter], colour
 
 
@@ -65,7 +58,7 @@ def _draw_errors(axes: Axes, comparison: Comparison) -> list[Any]:
         label = f"{name} ({len(answered)} of {len(scored)})"
         handles.append(axes.scatter(*points(answered), 28, "none", marker=marker, edgecolors=colour, label=label))
     if wrong := [run for run in comparison.runs if run.wrong]:
-        handles.append(axes.scatter(*points(wrong), 40, "red", marker="x", linewidths=0.9, label="wrong claim"))
+        handles.append(axes.scatter(*points(wrong), 40, "black", marker="x", linewidths=0.9, label="wrong claim"))
     axes.axhline(GOOD_FACTOR - 1, color="0.4", linestyle=":", linewidth=1)
     axes.set(yscale="log", ylim=(_SMALLEST_ERROR / 2, _LARGEST_ERROR * 2), ylabel="error, in either direction")
     axes.set_yticks(list(_ERROR_TICKS), list(_ERROR_TICKS.values()))

@@ -91,6 +91,8 @@ def as_text(comparison: Comparison) -> str:
     ]
     if len(unscored) < len(runs):
         notes.append(f"good: within a factor {GOOD_FACTOR}. wrong: a claim that is false beyond chance.")
+    if any(setup.startswith("pyapproxmc 4.4.0 ") for setup in comparison.counters.values()):
+        notes.append("pyapproxmc 4.4.0 loses the factor of free variables, so its counts can be far too low.")
     if comparison.resumed:
         notes.append(f"{comparison.resumed} rows are from an earlier run; --redo COUNTER runs a counter again.")
     if not comparison.complete:

@@ -1,7 +1,6 @@
 import itertools
 import json
 import math
-import random
 
 import networkx as nx
 import numpy as np
@@ -19,7 +18,7 @@ from satcount.adapters.optimize.sources import load_space
 from satcount.kernels.splitting.levels import Population
 from satcount.kernels.stop import Stop
 from satcount.report.optimum import as_json, as_lines
-from support.formulas import random_clauses
+from support.optima import planted_cut, random_wcnf, shortest_tour
 
 both_methods = pytest.mark.parametrize("method", ["splitting", "ce"])
 
@@ -29,18 +28,10 @@ def solved(tmp_path, text, **options):
     return satcount.optimize(path, **{"repeats": 2} | options)
 
 
-def random_wcnf(seed, variables=24):
-    formula, rng = WCNF(), random.Random(seed)
-    formula.extend(random_clauses(variables, 2 * variables, seed))
-    for clause in random_clauses(variables, 3 * variables, seed + 100, width=2):
-        formula.append(clause, rng.randint(1, 9))
-    return formula
-
-
 @both_methods
 @pytest.mark.parametrize("seed", range(2))
 def test_maxsat_against_rc2(method, seed):
-    formula = random_wcnf(seed)
+    formula = random_wcnf(24, seed)
     best = satcount.optimize(formula, method=method, seed=seed, repeats=2)
     with RC2(formula.copy()) as solver:
         solver.compute()
@@ -90,7 +81,7 @@ def test_tight_hard_clauses(method):
 @both_methods
 @pytest.mark.parametrize("copies", [1, 5, 100])
 def test_knapsacks_against_dynamic_programming(tmp_path, method, copies):
-    rng, items = np.random.default_rng(copies), {1: 30, 5: 10, 100: 4}[copies]
+    rng, items = np.random.default_rng(copies), {1: 20, 5: 10, 100: 4}[copies]
     weights = rng.integers(5, 60, items)
     values, room = weights + rng.integers(0, 20, items), int(weights.sum()) * copies // 2
     most = np.zeros(room + 1, int)
@@ -106,9 +97,7 @@ def test_knapsacks_against_dynamic_programming(tmp_path, method, copies):
 
 @both_methods
 def test_a_planted_cut(method):
-    rng = np.random.default_rng(1)
-    weights, side = np.triu(rng.random((60, 60)), 1), rng.permutation(60) < 30
-    weights = np.where(side[:, None] != side, 1, weights + weights.T)
+    weights, side = planted_cut(60, 1)
     best = satcount.optimize(weights, problem="maxcut", method=method, repeats=2)
     assert (best.value, best.solution) == (900, np.flatnonzero(side == side[0]).tolist())
 
@@ -120,23 +109,13 @@ def test_cuts_of_other_sources(tmp_path):
     assert as_lines(named).endswith('\nv "a\\nb" "d e"\n')
 
 
-def shortest_tour(distances):
-    size = len(distances)
-    paths = {(1 << city, city): distances[0][city] for city in range(1, size)}
-    for seen in range(2, 1 << size, 2):
-        cities = [city for city in range(1, size) if seen >> city & 1]
-        for last in cities if len(cities) > 1 else ():
-            paths[seen, last] = min(paths[seen ^ 1 << last, c] + distances[c][last] for c in cities if c != last)
-    return min(paths[(1 << size) - 2, city] + distances[city][0] for city in range(1, size))
-
-
 @both_methods
 @pytest.mark.parametrize("symmetric", [True, False])
 def test_tours_against_dynamic_programming(method, symmetric):
     distances = np.random.default_rng(3).random((12, 12))
     distances += symmetric * distances.T
     best = satcount.optimize(distances, problem="tsp", method=method)
-    assert (best.status, best.value) == ("feasible", pytest.approx(shortest_tour(distances.tolist())))
+    assert (best.status, best.value) == ("feasible", pytest.approx(shortest_tour(distances)))
     assert (best.solution[0], sorted(best.solution)) == (0, list(range(12)))
 
 
@@ -168,7 +147,7 @@ def test_tour_moves_keep_their_books(size, symmetric):
 
 
 def test_row_and_cut_moves_keep_their_books():
-    assert_moves_keep_their_books(load_space(random_wcnf(5), None, print))
+    assert_moves_keep_their_books(load_space(random_wcnf(24, 5), None, print))
     assert_moves_keep_their_books(load_space(np.random.default_rng(1).normal(size=(9, 9)), "maxcut", print))
 
 

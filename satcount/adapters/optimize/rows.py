@@ -9,8 +9,9 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import NDArray
 
+from satcount.adapters.encoding import Encoding
+from satcount.adapters.linear import encode_program
 from satcount.cnf.formula import Clauses, Formula
-from satcount.cnf.linear import encode_program
 from satcount.cnf.oracle import STRONG, Oracle
 from satcount.cnf.program import Constraint, IntegerProgram, Rational, Rows
 from satcount.errors import InputError
@@ -150,6 +151,7 @@ class ProgramSpace(_RowsSpace):
 
     def constraints(self, run: Run) -> Formula | None:
         try:
-            return encode_program(self._program, run.stop)
+            encode_program(cnf := Encoding(run.stop), self._program)
         except InputError:  # too large to encode: the climbs go on alone
             return None
+        return cnf.formula()
