@@ -5,6 +5,7 @@ it again if its holders die, and frees it when the run's client goes, however th
 """
 
 import contextlib
+import logging
 import threading
 import time
 import uuid
@@ -104,6 +105,8 @@ class ClusterLink:
 
     def lost(self) -> Cancelled:
         """The run ends as at its time limit, with the answer so far."""
+        if self._owned:
+            logging.getLogger("distributed.client").setLevel(logging.CRITICAL)  # or it prints its own tracebacks
         if not self._stop.is_due():
             self._warn("the connection to the scheduler was lost, so the run ends here")
             self._stop.request()

@@ -170,7 +170,7 @@ class LocalWorkers:
                 self._waited_seconds += (time.monotonic() - started) / self.width
 
     def _in_process(self, slot: _Slot, recipe: Recipe, seed: Seed, budget: int, stop: Stop) -> Replicate | None:
-        """None where this thread has to do it: no process is ready, or one failed, perhaps as the thread will too."""
+        """None where this thread has to do it: no process is ready, or one has failed."""
         from satcount.run.processes import Child
 
         with self._lock:

@@ -15,13 +15,12 @@ import threading
 import weakref
 from typing import IO, Any
 
-from satcount.kernels.stop import Cancelled, Stop
+from satcount.kernels.stop import Stop
 from satcount.run.local import resident_bytes
 from satcount.run.recipe import Recipe, Replicate, Seed
-from satcount.run.samplers import POLL_SECONDS, Parcel
+from satcount.run.samplers import POLL_SECONDS, Parcel, attempt, unwrapped
 
 _START = "import sys; sys.path[:] = sys.argv[1:]; from satcount.run.processes import serve; serve()"
-_CANCELLED = "cancelled"
 
 is_worker = False  # in a child: an import there that starts a run must not start further children
 
@@ -66,7 +65,7 @@ class Child:
         self._replies.put(None)
 
     def replicate(self, recipe: Recipe, payload: bytes, seed: Seed, budget: int, stop: Stop) -> Replicate | None:
-        """None if the process has died, could not load the recipe or met an exception."""
+        """None if the process has died or could not load the recipe or send its answer."""
         assert self._process is not None and self._process.stdin is not None
         stop.check()
         is_new = recipe not in self._keys
@@ -82,11 +81,9 @@ class Child:
                 if stop.is_due() and not warned:
                     _send(self._process.stdin, None)
                     warned = True
-        if isinstance(reply, Replicate):
-            return reply
-        if reply == _CANCELLED or stop.is_due():
-            raise Cancelled
-        return None
+        if reply is None:
+            stop.check()
+        return reply and unwrapped(reply)
 
     def close(self) -> None:
         if self._process is not None and self._process.stdin is not None:
@@ -116,9 +113,9 @@ def serve() -> None:
             if payload is not None:
                 parcels[key] = Parcel(payload)
             try:
-                _send(replies, (parcels[key].sampler()(seed, budget, stop), resident_bytes() or 0))
-            except Exception as error:  # the parent repeats the replicate, and so gets the exception itself
-                _send(replies, (_CANCELLED if isinstance(error, Cancelled) else None, resident_bytes() or 0))
+                _send(replies, (attempt(parcels[key].sampler(), seed, budget, stop), resident_bytes() or 0))
+            except Exception:  # the parent then does the work itself
+                _send(replies, (None, resident_bytes() or 0))
     finally:
         os._exit(0)
 

@@ -10,14 +10,14 @@ from typing import Any, Protocol
 from satcount.kernels.stop import Cancelled, Stop
 from satcount.run.local import LocalWorkers
 from satcount.run.recipe import Recipe, Replicate, Seed
-from satcount.run.samplers import POLL_SECONDS, Parcel, Unusable, packed
+from satcount.run.samplers import POLL_SECONDS, Parcel, Unusable, attempt, packed, unwrapped
 from satcount.run.workers import Pending
 
 _TASK_SECONDS = 0.1  # quicker replicates share a task, or the trip would cost more than the work
 _LARGEST_BATCH = 64
 
 Job = tuple[Seed, int]  # with its budget
-Outcome = tuple[list[Replicate], float]  # of a task's jobs, with the seconds that they took
+Outcome = tuple[list[Replicate | Exception], float]  # of a task's jobs, with the seconds that they took
 
 
 def run_jobs(parcel: Parcel, jobs: Sequence[Job], stop: Stop, is_abandoned: Callable[[], bool]) -> Outcome | None:
@@ -34,7 +34,7 @@ def run_jobs(parcel: Parcel, jobs: Sequence[Job], stop: Stop, is_abandoned: Call
         stop.check()
         sampler = parcel.sampler()
         started = time.monotonic()
-        return [sampler(seed, budget, stop) for seed, budget in jobs], time.monotonic() - started
+        return [attempt(sampler, seed, budget, stop) for seed, budget in jobs], time.monotonic() - started
     except Cancelled:
         return None
     finally:
@@ -101,7 +101,7 @@ class _Ticket:
             self._workers.keep_local(self._recipe, str(error))
             return self._workers.submit(self._recipe, seed, budget, self._stop).result()
         self._workers.learn(self._recipe, budget, seconds / len(replicates))
-        return replicates[self._place]
+        return unwrapped(replicates[self._place])
 
     def cancel(self) -> None:
         self._batch.wanted -= 1

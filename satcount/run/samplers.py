@@ -2,6 +2,7 @@
 
 import pickle
 import threading
+import traceback
 import weakref
 from collections.abc import Callable
 from importlib import import_module
@@ -32,6 +33,24 @@ def packed(recipe: Recipe) -> bytes:
     except ImportError:
         pickler = pickle
     return pickler.dumps(recipe.make_sampler, pickle.HIGHEST_PROTOCOL)
+
+
+def attempt(sampler: Sampler, seed: Seed, budget: int, stop: Stop) -> Replicate | Exception:
+    """For another process. An exception travels as a value: it belongs to one replicate, and may be expected."""
+    try:
+        return sampler(seed, budget, stop)
+    except Exception as error:
+        error.add_note("On a worker:\n" + "".join(traceback.format_tb(error.__traceback__)))
+        try:
+            return pickle.loads(pickle.dumps(error))
+        except Exception:  # an object's own pickling code can raise anything
+            return RuntimeError("".join(traceback.format_exception_only(error)))
+
+
+def unwrapped(outcome: Replicate | Exception) -> Replicate:
+    if isinstance(outcome, Exception):
+        raise outcome
+    return outcome
 
 
 class Unusable(Exception):

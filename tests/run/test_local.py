@@ -62,7 +62,7 @@ def test_a_stop_reaches_a_process_and_a_dead_one_loses_nothing(workers):
     assert values(replicates(workers, recipe, range(9))) == expected(range(9))
 
 
-def test_errors_and_recipes_that_cannot_travel_stay_with_threads(workers):
+def test_what_cannot_travel_stays_with_threads_and_errors_come_back(workers):
     recipe = recipe_of(0.01, holds_gil=True)
     move_to_processes(workers, recipe)
     for cargo in (threading.Lock(), Homebound()):

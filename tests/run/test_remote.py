@@ -91,6 +91,16 @@ def test_a_recipe_that_cannot_travel_runs_here_with_a_warning(pool, cargo, reaso
     assert len(warnings) == 1 and reason in warnings[0]
 
 
+def test_an_exception_reaches_only_its_own_replicate(pool):
+    with opened(executor=pool) as workers:
+        recipe = recipe_of()
+        replicates(workers, recipe, [0])  # from here on, replicates share tasks
+        good, bad = submit(workers, recipe, [1]) + submit(workers, recipe, [2], budget=-1)
+        assert values([good.result()]) == expected([1])
+        with pytest.raises(ZeroDivisionError, match="a bad budget"):
+            bad.result()
+
+
 def test_bad_executors_are_refused():
     with pytest.raises(InputError, match="executor must be"):
         estimate(executor=4)
