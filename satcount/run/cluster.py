@@ -11,8 +11,10 @@ import time
 import uuid
 import warnings
 import weakref
+from collections import defaultdict
 from collections.abc import Callable, Sequence
-from concurrent.futures import CancelledError
+from concurrent.futures import CancelledError, Future, wait
+from functools import partial
 from typing import Any
 
 from satcount.errors import InputError
@@ -33,27 +35,31 @@ def connect(address: str, stop: Stop) -> Any:
         raise InputError("--scheduler needs Dask: pip install 'satcount[dask]'") from None
     if not address.strip():
         raise InputError("the scheduler's address is empty")  # which Dask takes as a wish for a new cluster
-    outcome: list[Any] = []
+    try:
+        return _watched(partial(Client, address, timeout=_CONNECT_SECONDS, set_as_default=False), stop.check)
+    except Cancelled:
+        cause = "no answer before the run's end"
+    except OSError:
+        cause = f"no answer in {_CONNECT_SECONDS} s"
+    except Exception as error:  # each protocol has errors of its own
+        cause = str(error)
+    raise InputError(f"cannot reach a Dask scheduler at {address}: {cause}")
+
+
+def _watched(call: Callable[[], Any], check: Callable[[], None]) -> Any:
+    """What a blocking call gives, unless `check` raises first. The call is then left behind on its thread."""
+    outcome: Future[Any] = Future()
 
     def attempt() -> None:
         try:
-            outcome.append(Client(address, timeout=_CONNECT_SECONDS, set_as_default=False, name="satcount"))
-        except Exception as error:  # each protocol has errors of its own
-            outcome.append(error)
+            outcome.set_result(call())
+        except BaseException as error:
+            outcome.set_exception(error)
 
-    thread = threading.Thread(target=attempt, name="satcount", daemon=True)
-    thread.start()
-    while thread.is_alive() and not stop.is_due():
-        thread.join(POLL_SECONDS)
-    if outcome and not isinstance(outcome[0], Exception):
-        return outcome[0]
-    if not outcome:
-        cause = "no answer before the run's end"
-    elif isinstance(outcome[0], OSError):
-        cause = f"no answer in {_CONNECT_SECONDS} s"
-    else:
-        cause = str(outcome[0])
-    raise InputError(f"cannot reach a Dask scheduler at {address}: {cause}")
+    threading.Thread(target=attempt, name="satcount", daemon=True).start()
+    while not wait([outcome], POLL_SECONDS).done:
+        check()
+    return outcome.result()
 
 
 def _run_task(parcel: Parcel, jobs: Sequence[Job], seconds: float) -> Outcome | None:
@@ -75,20 +81,25 @@ class ClusterLink:
     def __init__(self, client: Any, jobs: int | None, owned: bool, stop: Stop, warn: Callable[[str], None]) -> None:
         self.client = client
         self._jobs, self._owned, self._stop, self._warn = jobs, owned, stop, warn
-        self._threads, self._next_census = -1, 0.0
+        self._threads_of: dict[str, int] = {}
+        self._under_way: defaultdict[str | None, set[str]] = defaultdict(set)  # the keys of each worker's tasks
+        self._next_census = 0.0
         self._futures: weakref.WeakSet[Any] = weakref.WeakSet()
 
     @property
     def threads(self) -> int:
+        self._take_census()
+        threads = sum(self._threads_of.values())
+        return max(1, min(threads, self._jobs or threads))
+
+    def _take_census(self) -> None:
         """Workers come and go during a run."""
         if time.monotonic() >= self._next_census:
             with contextlib.suppress(OSError, RuntimeError, CancelledError):  # a task will report a lost scheduler
-                threads = sum(self.client.nthreads().values())
-                if not threads and self._threads < 0:
+                self._threads_of = self.client.nthreads()
+                if not self._threads_of and not self._next_census:
                     self._warn("the scheduler has no workers yet, and the run waits for them")
-                self._threads = threads
             self._next_census = time.monotonic() + _CENSUS_SECONDS
-        return max(1, min(self._threads, self._jobs or self._threads))
 
     def ship(self, payload: bytes) -> Any:
         with warnings.catch_warnings():
@@ -96,21 +107,29 @@ class ClusterLink:
             return self.submit("recipe", Parcel, payload)
 
     def submit(self, kind: str, function: Callable[..., Any], *arguments: Any) -> Any:
-        if self.client.status != "running":
-            raise self.lost()
+        self._take_census()
+        self.check()
         key = f"satcount-{kind}-{uuid.uuid4().hex}"
-        future = self.client.submit(function, *arguments, key=key, fifo_timeout=0)
+        # Left to itself, Dask queues tasks where their recipe already is, and spreads them only seconds later.
+        loads = {worker: len(self._under_way[worker]) / threads for worker, threads in self._threads_of.items()}
+        idlest = min(loads, key=loads.__getitem__, default=None)
+        place = {"workers": [idlest], "allow_other_workers": True} if idlest else {}
+        future = self.client.submit(function, *arguments, key=key, fifo_timeout=0, **place)
+        self._under_way[idlest].add(key)
+        future.add_done_callback(lambda _: self._under_way[idlest].discard(key))
         self._futures.add(future)
         return future
 
-    def lost(self) -> Cancelled:
-        """The run ends as at its time limit, with the answer so far."""
+    def check(self) -> None:
+        """Without its scheduler the run ends as at its time limit, with the answer so far."""
+        if self.client.status == "running":
+            return
         if self._owned:
             logging.getLogger("distributed.client").setLevel(logging.CRITICAL)  # or it prints its own tracebacks
         if not self._stop.is_due():
             self._warn("the connection to the scheduler was lost, so the run ends here")
             self._stop.request()
-        return Cancelled()
+        raise Cancelled
 
     def start(self, handle: Any, jobs: Sequence[Job], stop: Stop) -> "_Task":
         return _Task(self, handle, jobs, stop)
@@ -125,41 +144,31 @@ class ClusterLink:
 
 class _Task:
     def __init__(self, link: ClusterLink, parcel: Any, jobs: Sequence[Job], stop: Stop) -> None:
-        self._link, self._parcel, self._jobs, self._stop = link, parcel, jobs, stop
-        self._start()
-
-    def _start(self) -> None:
-        self._done = threading.Event()
-        self._future = self._link.submit("replicates", _run_task, self._parcel, self._jobs, self._stop.seconds_left())
-        self._future.add_done_callback(lambda _, done=self._done: done.set())
+        self._link = link
+        self._submit = lambda: link.submit("replicates", _run_task, parcel, jobs, stop.seconds_left())
+        self._future = self._submit()
 
     def wait(self, stop: Stop) -> Outcome | None:
         """A replicate whose worker died is run again with the same seed, so the loss favours no outcome."""
         from distributed import KilledWorker
 
-        attempts = 1
-        while True:
+        def check() -> None:
             stop.check()
-            if self._link.client.status != "running":
-                raise self._link.lost()
-            if not self._done.wait(POLL_SECONDS):
-                continue
+            self._link.check()
+
+        for _ in range(_MOST_ATTEMPTS):
             try:
-                return self._future.result(timeout=2 * POLL_SECONDS)
-            except TimeoutError:  # its worker died while holding the result
-                continue
-            except (CancelledError, OSError):
-                if self._future.status == "error":
-                    raise
-                stop.check()
-                raise self._link.lost() from None
+                return _watched(self._future.result, check)
             except KilledWorker:
-                if attempts == _MOST_ATTEMPTS:
-                    raise InputError("the workers keep dying; give them more memory, or lower --memory") from None
-                attempts += 1
-                self._start()
+                self._future = self._submit()
             except ModuleNotFoundError as error:
                 raise InputError(f"the cluster lacks a module ({error}); install satcount there too") from None
+            except Exception as error:
+                check()
+                if not isinstance(error, CancelledError):
+                    raise
+                self._future = self._submit()  # somebody else has cancelled it
+        raise InputError("the cluster keeps losing tasks; if its workers run out of memory, lower --memory")
 
     def cancel(self) -> None:
         self._future.release()
