@@ -2,10 +2,12 @@
 
 from typing import Any
 
+from satcount.formats.assumptions import read_assumptions
 from satcount.formats.sources import FormulaSource, load_formula
 from satcount.methods.counting import count_formula
+from satcount.methods.sampling.reduced import assuming
 from satcount.options import Options
-from satcount.options.count import COUNT_OPTIONS, METHOD
+from satcount.options.count import ASSUME, COUNT_OPTIONS, MARGINALS, METHOD
 from satcount.run.context import Run
 from satcount.run.estimate import Estimate
 from satcount.run.result import Result
@@ -16,7 +18,8 @@ def count(source: FormulaSource, **options: Any) -> Result:
     """Count the models of a DIMACS file, a list of clauses or a `pysat.formula.CNF`.
 
     The options are the command line's, with underscores: `epsilon`, `delta`, `time_limit`, `seed`, `jobs`, `method`,
-    `require` and so on. Raises InputError, a ValueError, for input or options that cannot be used.
+    `require`, `assume`, `marginals` and so on.
+    Raises InputError, a ValueError, for input or options that cannot be used.
 
     >>> count([[-1, -2], [2, 3, -4], [4, 5], [4, 6]]).count
     22
@@ -26,6 +29,11 @@ def count(source: FormulaSource, **options: Any) -> Result:
     def work(run: Run) -> Estimate:
         formula = load_formula(source, run.warn)
         run.set_task(formula.task)
+        formula = assuming(formula, read_assumptions(checked[ASSUME], formula))
+        if checked[MARGINALS]:
+            from satcount.methods.marginals import count_with_marginals
+
+            return count_with_marginals(formula, run, checked[METHOD])
         return count_formula(formula, run, checked[METHOD])
 
     return supervise(work, checked, checked[METHOD])

@@ -1,6 +1,7 @@
 from satcount.api.count import count
 from satcount.cli.command import FORMULA, Command
 from satcount.options.count import COUNT_OPTIONS
+from satcount.report.models import count_as_lines
 
 COUNT = Command(
     count,
@@ -12,5 +13,7 @@ satcount formula.cnf.xz -e 0.01 -t 600      within 1%, in at most ten minutes
 satcount formula.cnf --require pac          accept only a proven guarantee
 satcount formula.cnf -m se --guide bethe    one method, with one guide
 cat formula.cnf | satcount --format json    one JSON object
+satcount model.cnf --assume 3 --marginals   among the models with 3, each variable's share
 """,
+    as_lines=count_as_lines,
 )

@@ -27,7 +27,7 @@ from satcount.run.recipe import Recipe, Replicate, Seed
 Tilting = Callable[[Reals, float, float, Reals, float], Tilt]
 
 _RARITY = 0.1
-_FLOOR = 0.04  # times twice the lighter literal's share of the weight
+_FLOOR = 0.06  # times twice the lighter literal's share of the weight
 _ROUND_LITERALS = 10_000_000  # samples times the formula's size, in a round of the first attempt
 _ROUND_SAMPLES = (200, 10_000)
 _ENOUGH_MODELS = 30  # to fit to models alone, however rare they are
@@ -35,6 +35,7 @@ _LEAST_EFFECTIVE_SHARE = 0.05  # of the elites
 _POLISHING_ROUNDS = 6
 _PATIENCE = 8  # rounds in which the level does not rise
 _REFUTATION_CONFLICTS = 20_000  # after the first attempt that meets no model
+_FIRST_BUDGETS = 4  # so that an interval rests on about as many samples as the pilot drew
 _SAMPLE_BYTES = 64  # beside three for each variable
 
 
@@ -71,7 +72,7 @@ def _prepare(method: str, tilting: Tilting, formula: Formula, run: Run) -> Recip
     assert chances is not None
     make_sampler = partial(_Replicates, course, chances, run.options[PROPAGATE])
     budget = run.options[BUDGET]
-    return Recipe(method, make_sampler, budget or course.first_budget, budget or MOST_SAMPLES)
+    return Recipe(method, make_sampler, budget or _FIRST_BUDGETS * course.first_budget, budget or MOST_SAMPLES)
 
 
 def _round_size(course: Course, run: Run, attempt: int) -> int:

@@ -20,7 +20,7 @@ from satcount.run.estimate import Estimate
 D = TypeVar("D", bound=Descent)
 Model = NDArray[np.int8]  # by variable, after an unused entry: 1 or -1
 
-_REPLICATE_LITERALS = 200_000  # samples times the formula's size that take about a millisecond
+_REPLICATE_LITERALS = 500_000  # samples times the formula's size: a millisecond or two, and enough to tame the tails
 MOST_SAMPLES = 1 << 30  # in a replicate, which keeps none of them
 
 
@@ -92,18 +92,14 @@ def zero(formula: Formula, run: Run, method: str) -> Estimate:
 class _LastingOracle:
     """Made on the first question. It serves many replicates, each under a stop of its own."""
 
-    class _Solver(Oracle):
-        def obey(self, stop: Stop) -> None:
-            self._stop = stop
-
     def __init__(self, formula: Formula, name: str | None) -> None:
         self._formula, self._name = formula, name
-        self._solver: _LastingOracle._Solver | None = None
+        self._solver: Oracle | None = None
 
     def __call__(self, literals: list[int], wants_model: bool, stop: Stop) -> Model | bool | None:
         if self._solver is None:
-            self._solver = self._Solver(self._formula, stop, self._name)
-        self._solver.obey(stop)
+            self._solver = Oracle(self._formula, stop, self._name)
+        self._solver.stop = stop
         if not self._solver.solve(literals):
             return None
         return as_model(self._solver.model()) if wants_model else True

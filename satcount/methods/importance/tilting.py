@@ -29,6 +29,12 @@ def normalised(log_weights: Reals) -> Reals:
     return weights / weights.sum()
 
 
+def log_sum(log_weights: Reals) -> float:
+    """At least one logarithm must be finite."""
+    top = float(log_weights.max())
+    return top + math.log(np.exp(log_weights - top).sum())
+
+
 def effective_size(weights: Reals) -> float:
     """How many equally weighted samples these normalised weights are worth."""
     return 1 / float(weights @ weights)

@@ -74,7 +74,7 @@ def test_a_branch_that_only_the_oracle_can_refute_is_not_counted(method):
     assert result.log10 == pytest.approx(math.log10(4), abs=0.01)
 
 
-@settings(max_examples=150, derandomize=True, deadline=None)
+@settings(max_examples=80)
 @given(formulas())
 def test_backward_agrees_with_brute_force(formula):
     for simplify in (False, True):

@@ -1,4 +1,4 @@
-# One partial assignment that grows along a fixed order of the shown variables, and a test of whether it can be finished.
+# One partial assignment that grows along a fixed order of the shown variables, and a test of whether it has a model.
 #
 # The test keeps a witness: a model of the whole formula. It repairs the witness where the assignment contradicts it,
 # which touches only the clauses nearby, and asks the oracle if that takes too many conflicts. Its verdicts do not

@@ -9,7 +9,7 @@ from libc.string cimport memset
 from libcpp.vector cimport vector
 
 from satcount.kernels.cnf.propagation cimport list_begin, list_count, list_end
-from satcount.kernels.common cimport Rng, i8, i32, i64, log_add, random_unit, seed_rng, u8
+from satcount.kernels.common cimport Rng, i8, i32, i64, log_add, random_unit, seed_rng
 from satcount.kernels.importance.descent cimport Descent
 from satcount.kernels.stop cimport Stop
 
@@ -20,6 +20,7 @@ cdef enum:
 
 cdef double PRIOR_SHARE = 0.1
 cdef double LEAST_CHANCE = 0.05
+cdef double TRUST = 0.75  # belief propagation is too sure of itself, which would give rare samples huge weights
 cdef size_t MOST_NODES = 1 << 21
 cdef int NODES_PER_SAMPLE = 8
 
@@ -149,14 +150,17 @@ cdef class SearchSampler(Descent):
 
     def propose(self, const double[::1] beliefs):
         cdef i32 variable
-        cdef double belief
+        cdef double belief, prior
         self.nodes.reserve(MOST_NODES)
+        self.nodes.clear()
         self.nodes.resize(1)  # its first child is the root
         self.failing.resize(self.values.size())
         self.log_excess.resize(self.propagator.variables + 1)
         self.restart()
         for variable in range(1, self.propagator.variables + 1):
-            belief = min(max(beliefs[variable], 1e-6), 1 - 1e-6)
+            prior = exp(self.log_shares[2 * variable])
+            prior /= prior + exp(self.log_shares[2 * variable + 1])
+            belief = min(max(TRUST * beliefs[variable] + (1 - TRUST) * prior, 1e-9), 1 - 1e-9)
             self.failing[2 * variable], self.failing[2 * variable + 1] = 1 - belief, belief
         for variable in self.order:
             if not self.values[2 * variable]:
@@ -173,16 +177,16 @@ cdef class SearchSampler(Descent):
                 log_total = log_add(log_total, self.descend(NULL))
         return log_total - log(<double>samples)
 
-    def draw(self, seed, Stop stop not None, u8[:, ::1] models, double[::1] log_weights):
-        """Fill a row for each sample. Column v - 1 is variable v; only the shown ones are written."""
+    def draw(self, seed, Stop stop not None, i8[:, ::1] signs, double[::1] log_weights):
+        """Fill a row for each sample. Only the shown variables' signs are written, with 0 for a free one."""
         cdef i64 row
         seed_rng(&self.rng, seed)
         self.stop = stop
         with nogil:
             for row in range(log_weights.shape[0]):
-                log_weights[row] = self.descend(&models[row, 0])
+                log_weights[row] = self.descend(&signs[row, 0])
 
-    cdef double descend(self, u8* model) except? 1 nogil:
+    cdef double descend(self, i8* signs) except? 1 nogil:
         cdef i32 variable, code, dead, agreed = self.root, parent = 0, side = 0, node
         cdef int new_nodes = 0
         cdef double chance, log_chance = 0
@@ -213,12 +217,9 @@ cdef class SearchSampler(Descent):
             parent, side = node, code & 1
             if agreed < 0:
                 agreed = self.propagator.assigned
-        if model != NULL:
+        if signs != NULL:
             for variable in self.order:
-                if self.values[2 * variable]:
-                    model[variable - 1] = self.values[2 * variable] > 0
-                else:
-                    model[variable - 1] = random_unit(&self.rng) < exp(self.log_shares[2 * variable])
+                signs[variable] = self.values[2 * variable]
         return self.log_share_since(0) - log_chance
 
     cdef i32 dead_branch(self, i32 wanted, i32 agreed) except -1 nogil:
@@ -248,7 +249,8 @@ cdef class SearchSampler(Descent):
     cdef double chance_of(self, i32 variable) noexcept nogil:
         """The root's belief, moved by what the assignment has done to the variable's clauses."""
         cdef double log_odds = self.log_excess[variable] + self.log_pull(2 * variable) - self.log_pull(2 * variable + 1)
-        cdef double least = LEAST_CHANCE * 2 * exp(min(self.log_shares[2 * variable], self.log_shares[2 * variable + 1]))
+        cdef double log_lighter = min(self.log_shares[2 * variable], self.log_shares[2 * variable + 1])
+        cdef double least = LEAST_CHANCE * 2 * exp(log_lighter)
         return least + (1 - 2 * least) / (1 + exp(-log_odds))
 
     cdef double log_pull(self, i32 code) noexcept nogil:

@@ -1,0 +1,99 @@
+"""`satcount.Counter`."""
+
+import warnings
+from collections.abc import Iterable
+from dataclasses import replace
+from types import TracebackType
+from typing import Any, Self, SupportsIndex
+
+import numpy as np
+
+from satcount.cnf.formula import Clauses, Formula
+from satcount.errors import InputError, InputWarning
+from satcount.formats.assumptions import read_assumptions
+from satcount.formats.sources import FormulaSource, checked_clauses, load_formula
+from satcount.methods.sampling.questions import Questions
+from satcount.options import Options
+from satcount.options.count import ASSUME, COUNT_OPTIONS, METHOD
+from satcount.run.result import Result
+from satcount.run.supervise import supervise
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, InputWarning, stacklevel=2)
+
+
+class Counter:
+    """Many counts of one formula, in the shape of a PySAT solver. It serves one thread at a time.
+
+    Simplification, and the trace of an exact search where one ends, are kept until a clause is added. The source and
+    the options are those of `count`; `time_limit` holds for each call.
+
+    >>> with Counter([[-1, -2], [2, 3, -4], [4, 5]]) as counter:
+    ...     counter.add_clause([4, 6])
+    ...     counter.count().count, counter.count(assumptions=[1, -3]).count
+    (22, 1)
+    """
+
+    def __init__(self, bootstrap_with: FormulaSource = (), **options: Any) -> None:
+        Options(COUNT_OPTIONS, options)
+        self._options = options
+        self._formula: Formula | None = load_formula(bootstrap_with, _warn)
+        self._added: list[Clauses] = []
+        self._questions: Questions | None = None
+
+    def add_clause(self, clause: Iterable[SupportsIndex]) -> None:
+        self._add(checked_clauses([clause]), 0)
+
+    def append_formula(self, formula: FormulaSource) -> None:
+        """Add a formula's clauses. Weights, a projection and XOR rows can come only from the first source."""
+        more = load_formula(formula, _warn)
+        if more.task != "mc" or len(more.xors) or more.multiplier != 1:
+            raise InputError("only clauses can be appended, and this formula has more; give it to Counter() instead")
+        self._add(more.clauses, more.variables)
+
+    def nof_vars(self) -> int:
+        return self._whole().variables
+
+    def nof_clauses(self) -> int:
+        return len(self._whole().clauses)
+
+    def count(self, assumptions: Any = (), **options: Any) -> Result:
+        """Count the models that have these literals. Options, such as `marginals=True`, hold for this call."""
+        checked, formula = Options(COUNT_OPTIONS, self._options | options), self._whole()
+        literals = read_assumptions(assumptions, formula) + read_assumptions(checked[ASSUME], formula)
+        questions = self._questions = self._questions or Questions(formula)
+        return supervise(lambda run: questions.answer(literals, run), checked, checked[METHOD], formula.task)
+
+    def delete(self) -> None:
+        self._formula = self._questions = None
+        self._added = []
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, kind: type | None, error: BaseException | None, traceback: TracebackType | None) -> None:
+        self.delete()
+
+    def _add(self, clauses: Clauses, variables: int) -> None:
+        formula = self._alive()
+        variables = max(variables, int(np.abs(clauses.literals).max(initial=0)))
+        if variables > formula.variables:
+            self._formula = replace(formula, variables=variables)
+        self._added.append(clauses)
+        self._questions = None
+
+    def _whole(self) -> Formula:
+        """Added clauses are joined only here, so that adding one takes constant time."""
+        formula = self._alive()
+        if self._added:
+            pieces, self._added = [formula.clauses, *self._added], []
+            literals = np.concatenate([piece.literals for piece in pieces])
+            clauses = Clauses.sized(literals, np.concatenate([piece.lengths for piece in pieces]))
+            formula = self._formula = replace(formula, clauses=clauses)
+        return formula
+
+    def _alive(self) -> Formula:
+        if self._formula is None:
+            raise InputError("this counter has been deleted")
+        return self._formula

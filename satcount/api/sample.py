@@ -1,0 +1,44 @@
+"""`satcount.sample`."""
+
+from typing import Any
+
+import numpy as np
+
+from satcount.formats.assumptions import read_assumptions
+from satcount.formats.sources import FormulaSource, load_formula
+from satcount.methods.sampling.draw import Drawn, draw_models
+from satcount.methods.sampling.reduced import assuming
+from satcount.options import Options
+from satcount.options.count import ASSUME
+from satcount.options.run import SEED
+from satcount.options.sample import SAMPLE_OPTIONS, SAMPLES, SAMPLING_METHOD
+from satcount.run.context import Run
+from satcount.run.samples import Samples
+from satcount.run.supervise import Supervisor
+
+
+def sample(source: FormulaSource, n: int | None = None, **options: Any) -> Samples:
+    """Draw `n` models with replacement: uniformly, by weight if there are weights, and of the projection if any.
+
+    The source and the options are those of `count`. `uniformity` says how far the samples can be relied on.
+
+    >>> samples = sample([[1, 2], [-1, -2]], 100)
+    >>> sorted(set(map(tuple, samples))), samples.uniformity
+    ([(-1, 2), (1, -2)], 'exact')
+    """
+    checked = Options(SAMPLE_OPTIONS, options if n is None else dict(samples=n, **options))
+    method = checked[SAMPLING_METHOD]
+    supervisor = Supervisor(checked, method)
+    so_far, variables = [Drawn(method)], np.zeros(0, np.int32)
+
+    def work(run: Run) -> Drawn:
+        nonlocal variables
+        formula = load_formula(source, run.warn)
+        variables = np.flatnonzero(formula.shown_mask()).astype(np.int32)
+        formula = assuming(formula, read_assumptions(checked[ASSUME], formula))
+        return draw_models(formula, run, checked[SAMPLES], method, so_far.append)
+
+    drawn = supervisor.call(work) or so_far[-1]
+    values = np.zeros((0, len(variables)), bool) if drawn.values is None else drawn.values
+    seconds = supervisor.seconds()
+    return Samples(drawn.status, drawn.uniformity, variables, values, drawn.method, checked[SEED], seconds, drawn.notes)

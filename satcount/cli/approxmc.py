@@ -1,0 +1,101 @@
+"""`satcount-approxmc`: approxmc's flags, defaults, last lines and exit statuses."""
+
+import argparse
+import sys
+from typing import TYPE_CHECKING
+
+from satcount import __version__
+from satcount.cli import STARTED
+from satcount.cli.dispatch import Parser
+from satcount.cli.process import complain, run_process
+from satcount.errors import InputError
+from satcount.options import run as run_options
+
+if TYPE_CHECKING:
+    from satcount.run.result import Result
+    from satcount.run.supervise import Watcher
+
+_ERROR = 255
+_IGNORED = "arjun sparse reusemodels forcesolextension withe simplify velimratio backbone th".split()  # noqa: SIM905
+_CLAIMS = {
+    "exact": "the search was complete, i.e. we got exact count",
+    "pac": "within a factor {factor:g} with probability {confidence:g}, by proof",
+    "interval": "within a factor {factor:g} at confidence {confidence:g}, by statistics (see --proofs-only)",
+}
+_EXAMPLES = """examples:
+  satcount-approxmc formula.cnf                  within a factor 1.8 at 80% confidence
+  satcount-approxmc -e 0.1 -d 0.05 < formula.cnf
+  satcount-approxmc --proofs-only formula.cnf    ApproxMC's own guarantee, or an exact count
+
+exit status: 0 for satisfiable and unsatisfiable alike, 255 for an error or an interrupted run"""
+
+
+def _parser() -> Parser:
+    parser = Parser(prog="satcount-approxmc", description="count models, as approxmc is asked to", epilog=_EXAMPLES)
+    parser.add_argument("file", nargs="?", metavar="FILE", help="a DIMACS formula (default: standard input)")
+    parser.add_argument("--input", metavar="FILE", help="the same as FILE")
+    parser.add_argument(
+        "-e", "--epsilon", type=float, default=0.8, metavar="E", help="the factor is 1+E (default: 0.8)"
+    )
+    parser.add_argument(
+        "-d", "--delta", type=float, default=0.2, metavar="D", help="the confidence is 1-D (default: 0.2)"
+    )
+    parser.add_argument("-s", "--seed", type=int, default=1, metavar="N", help="(default: 1)")
+    parser.add_argument("-v", "--verb", type=int, default=1, metavar="N", help="from 2 up, say what is tried")
+    parser.add_argument("-j", "--jobs", type=int, metavar="N", help=run_options.JOBS.help)
+    parser.add_argument("--proofs-only", action="store_true", help="never answer with a statistical interval")
+    parser.add_argument("--version", action="version", version=f"c satcount-approxmc {__version__}")
+    tuning = parser.add_argument_group("accepted and ignored")
+    for name in _IGNORED:
+        tuning.add_argument(f"--{name}", metavar="VALUE")
+    return parser
+
+
+def _checked_path(parser: Parser, given: argparse.Namespace) -> str:
+    """Options are checked first, so that a mistake does not wait for standard input."""
+    run_options.EPSILON.checked(given.epsilon)
+    run_options.SEED.checked(given.seed)
+    run_options.JOBS.checked(given.jobs)
+    if not 0 <= given.delta < 1:
+        raise InputError(f"delta must be at least 0 and below 1, not {given.delta}")
+    paths = [path for path in (given.file, given.input) if path is not None]
+    if len(paths) > 1:
+        parser.error("give one formula, as FILE or with --input")
+    if not paths and (sys.stdin is None or sys.stdin.isatty()):
+        parser.error("give a FILE, or pipe one in")
+    return paths[0] if paths else "-"
+
+
+def _as_lines(result: "Result", given: argparse.Namespace) -> str:
+    from satcount.api.drop_in import cells_and_hashes
+    from satcount.numbers import digits_of
+
+    cells, hashes = cells_and_hashes(result)
+    claim = _CLAIMS[result.guarantee].format(factor=1 + given.epsilon, confidence=1 - given.delta)
+    return (
+        f"c [satcount] guarantee: {result.guarantee} ({result.method}): {claim}\n"
+        f"c [appmc] Number of solutions is: {digits_of(cells)}*2**{hashes}\n"
+        f"s {result.status.upper()}\n"
+        f"s mc {digits_of(cells << hashes)}\n"
+    )
+
+
+def _count(arguments: list[str], watcher: "Watcher") -> int:
+    parser = _parser()
+    given = parser.parse_args(arguments)
+    path = _checked_path(parser, given)
+
+    from satcount.api.drop_in import NoGuaranteeError, count_with_guarantee
+
+    options = {"seed": given.seed, "jobs": given.jobs, "verbose": given.verb >= 2}
+    try:
+        result = count_with_guarantee(path, given.epsilon, given.delta, given.proofs_only, **options)
+    except NoGuaranteeError as error:
+        complain(f"error: {error}")
+        return _ERROR
+    print(_as_lines(result, given), end="", flush=True)
+    return 0
+
+
+def main() -> None:
+    run_process(_count, STARTED, _ERROR)

@@ -1,0 +1,102 @@
+"""Draws from all the leaves of many runs, while holding only about as many as are asked for."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from satcount.methods.importance.tilting import Reals, log_sum, normalised
+from satcount.methods.sampling.survey import Leaves
+from satcount.run.recipe import Recipe, Replicate, Seed
+from satcount.run.tally import Tally
+
+_LEAVES_PER_SAMPLE = 20  # past this, a few heavy leaves are the formula's own, and no sign of too few runs
+
+
+@dataclass(frozen=True)
+class Reservoir:
+    """Each leaf has a threshold, uniform on (0, 1), and a quota of the rows. It is due ceil(quota - threshold) copies.
+
+    Quotas only fall as weight comes in, so a leaf with no copy can be forgotten. While no quota exceeds 1 this is
+    rejection sampling, which repeats no leaf.
+    """
+
+    count: int
+    log_weights: Reals
+    thresholds: Reals
+    signs: NDArray[np.int8]
+    log_total: float  # these three cover the forgotten leaves too
+    log_squares: float
+    leaves: int
+
+    def _copies(self) -> NDArray[np.int64]:
+        rows = self.count + 6 * math.sqrt(self.count) + 20  # so that all but surely there are enough
+        return np.ceil(rows * np.exp(self.log_weights - self.log_total) - self.thresholds).astype(np.int64)
+
+    def pruned(self) -> "Reservoir":
+        kept = self._copies() > 0
+        return replace(
+            self, log_weights=self.log_weights[kept], thresholds=self.thresholds[kept], signs=self.signs[kept]
+        )
+
+    @staticmethod
+    def merged(parts: "list[Reservoir]") -> "Reservoir":
+        return Reservoir(
+            parts[0].count,
+            np.concatenate([part.log_weights for part in parts]),
+            np.concatenate([part.thresholds for part in parts]),
+            np.concatenate([part.signs for part in parts]),
+            log_sum(np.array([part.log_total for part in parts])),
+            log_sum(np.array([part.log_squares for part in parts])),
+            sum(part.leaves for part in parts),
+        ).pruned()
+
+    @property
+    def is_ample(self) -> bool:
+        effective = math.exp(2 * self.log_total - self.log_squares)
+        return effective >= 2 * self.count or self.leaves >= _LEAVES_PER_SAMPLE * self.count
+
+    def rows(self, rng: np.random.Generator) -> NDArray[np.int8]:
+        copies = np.repeat(np.arange(len(self.signs)), self._copies())
+        return self.signs[rng.choice(copies, self.count, replace=len(copies) < self.count)]
+
+
+def digest(count: int, leaves: Leaves, seed: Seed) -> Reservoir | NDArray[np.int8]:
+    """Complete leaves give the rows at once. Others weigh by their run's budget, as runs do in the estimate."""
+    rng = np.random.default_rng(seed)
+    if leaves.complete:
+        return leaves.signs[rng.choice(len(leaves.signs), count, p=normalised(leaves.log_weights))]
+    logs = leaves.log_weights + math.log(leaves.budget)
+    log_total, log_squares = log_sum(logs), log_sum(2 * logs)
+    return Reservoir(count, logs, rng.random(len(logs)), leaves.signs, log_total, log_squares, len(logs)).pruned()
+
+
+class PoolingTally(Tally):
+    """Moves each run's leaves into one reservoir, so that the runs keep none."""
+
+    def __init__(self, recipe: Recipe, key: tuple[int, ...]) -> None:
+        super().__init__(recipe, key)
+        self._reservoirs: list[Reservoir] = []
+        self._unmerged_leaves = 0
+
+    def add(self, replicate: Replicate) -> None:
+        if isinstance(replicate.extra, Reservoir):
+            self._reservoirs.append(replicate.extra)
+            self._unmerged_leaves += len(replicate.extra.signs)
+            if self._unmerged_leaves > replicate.extra.count // 2:  # a merge copies all that is held
+                self._merge()
+            replicate = replace(replicate, extra=None)
+        super().add(replicate)
+
+    @property
+    def is_ample(self) -> bool:
+        return bool(self._reservoirs) and self._merge().is_ample
+
+    def rows(self, rng: np.random.Generator) -> NDArray[np.int8]:
+        """Some run has reached a model."""
+        return self.complete.extra if self.complete else self._merge().rows(rng)
+
+    def _merge(self) -> Reservoir:
+        self._reservoirs, self._unmerged_leaves = [Reservoir.merged(self._reservoirs)], 0
+        return self._reservoirs[0]

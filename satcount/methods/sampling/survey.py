@@ -1,0 +1,177 @@
+"""Gives each component of a formula to exact search and to a sampler of weighted leaves, until one has done enough."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from satcount.cnf.components import Component, split_components
+from satcount.cnf.formula import Formula
+from satcount.errors import InputError
+from satcount.kernels.stop import Stop
+from satcount.methods.sampling.compiled import Compiled, Compiler
+from satcount.options.count import SIMPLIFY
+from satcount.options.run import REQUIRE, TIME_LIMIT
+from satcount.run.context import Run
+from satcount.run.estimate import Estimate, multiplied
+from satcount.run.recipe import Recipe, Replicate, Sampler, Seed
+from satcount.run.tally import Tally
+
+METHODS = ("auto", "exact", "se", "samplesearch")
+
+_MOST_PARTS = 8
+_SEARCH_ALONE = 1e9  # an exact answer is worth waiting this long for
+_SEARCH_PER_SECOND = 1e8  # of the time limit, if that is less
+_FIRST_EPOCH = 2e7
+_EPOCH_GROWTH = 1.2
+_LONGEST_EPOCH = 1e9
+_PILOT_WORK = 4e8
+_LEAST_WORK = 100_000  # of a replicate: what Python spends on it
+_LEAF_BYTES = 6  # for each variable: in the kernel, in its copy and in a digest's scratch
+
+
+@dataclass(frozen=True)
+class Leaves:
+    """What one replicate reached. A sign of 0 marks a free variable; column 0 is unused."""
+
+    log_weights: NDArray[np.float64]
+    signs: NDArray[np.int8]
+    complete: bool  # they hold every model, with its true weight
+    budget: int
+
+
+Digest = Callable[[Leaves, Seed], Any]  # picklable; runs on the worker, and gives the replicate's `extra`
+
+
+@dataclass(eq=False)
+class Part:
+    component: Component
+    compiler: Compiler | None = None
+    compiled: Compiled | None = None
+    tally: Tally | None = None
+    exact: Estimate | None = None
+
+    @property
+    def formula(self) -> Formula:
+        return self.component.formula
+
+
+class Survey:
+    """The formula has no XOR rows, no negative weight and the multiplier 1."""
+
+    def __init__(
+        self,
+        formula: Formula,
+        run: Run,
+        method: str,
+        digest_for: Callable[[Formula], Digest],
+        tally_of: Callable[[Recipe, tuple[int, ...]], Tally] = Tally,
+    ) -> None:
+        self._run, self._method, self._digest_for, self._tally_of = run, method, digest_for, tally_of
+        self._search_alone = min(_SEARCH_ALONE, _SEARCH_PER_SECOND * (run.options[TIME_LIMIT] or math.inf))
+        components = split_components(formula, _MOST_PARTS if run.options[SIMPLIFY] else 1)
+        share = replace(run, memory_share=1 / len(components))
+        self.parts = [Part(component) for component in components]
+        for part in self.parts:
+            if method in ("auto", "exact") or not len(part.formula.clauses):
+                part.compiler = Compiler(part.formula, share)
+
+    @property
+    def open_parts(self) -> list[Part]:
+        return [part for part in self.parts if part.exact is None]
+
+    def epochs(self) -> Iterator[Estimate]:
+        """The count after each further stretch of work, until it is exact. Raises Cancelled once the stop is due."""
+        work, searched = _FIRST_EPOCH, 0.0
+        while True:
+            self._run.stop.check()
+            for part in self.open_parts:
+                self._search(part, work)
+            searched += work
+            if self._method != "exact" and (self._method != "auto" or searched > self._search_alone):
+                self._sample(work)
+            estimate = self.estimate()
+            yield estimate
+            if not self.open_parts or (estimate.value == 0 and not estimate.satisfiable):
+                return
+            work = min(_LONGEST_EPOCH, work * _EPOCH_GROWTH)
+
+    def is_settled(self, estimate: Estimate) -> bool:
+        """Whether the runs behind this estimate are as trustworthy as the options ask."""
+        return self._run.options[REQUIRE] in (None, "interval") and estimate.within(self._run.epsilon)
+
+    def estimate(self) -> Estimate:
+        pieces = [part.exact for part in self.parts if part.exact]
+        tallies = [part.tally for part in self.open_parts if part.tally and part.tally.count]
+        if len(tallies) < len(self.open_parts):
+            pieces.insert(0, Estimate(self._method))
+        elif tallies:
+            from satcount.run.loop import Sampling
+
+            pieces.insert(0, Sampling(tallies, self._run).estimate())
+        return multiplied(pieces, pieces[0].method if self._method == "auto" else self._method)
+
+    def _search(self, part: Part, work: float) -> None:
+        if part.compiler and (compiled := part.compiler.advance(work)):
+            part.compiled, part.exact = compiled, compiled.count((), self._run.stop)
+            part.compiler = part.tally = None
+        elif part.compiler and part.compiler.gave_up and self._method == "exact":
+            raise InputError("the trace of the exact search needs more than --memory allows; raise it, or use auto")
+
+    def _sample(self, work: float) -> None:
+        from satcount.run.loop import Sampling
+
+        for key, part in enumerate(self.parts):
+            if part.exact is None and part.tally is None:
+                self._start_sampling(part, key)
+            if part.exact is None and part.tally is not None:
+                # With an epsilon of 0, only the work ends the stretch.
+                sampling = Sampling([part.tally], replace(self._run.silent(), epsilon=0.0))
+                if (estimate := sampling.advance(sampling.work + work, with_bound=False)).guarantee == "exact":
+                    part.exact, part.compiler = estimate, None
+                if part.exact and part.exact.value == 0:
+                    from satcount.methods.importance.course import zero
+
+                    part.exact = zero(part.formula, self._run, estimate.method)
+
+    def _start_sampling(self, part: Part, key: int) -> None:
+        from satcount.methods import samplesearch, se
+
+        run = self._run.branch(key).silent()
+        if self._method == "samplesearch":
+            recipe = samplesearch.prepare(part.formula, run, keeps_leaves=True)
+        else:
+            recipe = se.leaves(part.formula, run, _PILOT_WORK)
+        if isinstance(recipe, Estimate):
+            part.exact = recipe
+            return
+        widest = max(1, min(recipe.last_budget, run.replicate_bytes // (_LEAF_BYTES * (part.formula.variables + 8))))
+        make_sampler = partial(_Digesting, recipe.make_sampler, self._digest_for(part.formula))
+        part.tally = self._tally_of(replace(recipe, make_sampler=make_sampler, last_budget=widest), (key,))
+
+
+class _Digesting:
+    def __init__(self, make_sampler: Callable[[], Sampler], digest: Digest) -> None:
+        self._sampler, self._digest = make_sampler(), digest
+
+    def __call__(self, seed: Seed, budget: int, stop: Stop) -> Replicate:
+        replicate = self._sampler(seed, budget, stop)
+        log_weights, signs = replicate.extra
+        weighty = log_weights > -np.inf
+        extra = None
+        if weighty.any():
+            own_seed = np.random.SeedSequence(seed.entropy, spawn_key=(*seed.spawn_key, 0))
+            leaves = Leaves(log_weights[weighty], signs[weighty], replicate.exact is not None, budget)
+            extra = self._digest(leaves, own_seed)
+        return replace(replicate, work=max(replicate.work, _LEAST_WORK) + 2 * signs.size, extra=extra)
+
+
+def free_chances(formula: Formula) -> NDArray[np.float64]:
+    """By variable: its chance of being true where it is free."""
+    logs = formula.log_weights().reshape(-1, 2)
+    sums = np.logaddexp(logs[:, 0], logs[:, 1])
+    return np.exp(logs[:, 0] - np.where(sums > -np.inf, sums, 0))

@@ -1,0 +1,45 @@
+"""What sampling comes back as."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal, overload
+
+import numpy as np
+from numpy.typing import NDArray
+
+Uniformity = Literal["none", "unchecked", "approximate", "exact"]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Samples(Sequence[list[int]]):
+    """A sequence of models, each a list with a literal of every variable in `variables`.
+
+    `values` holds the same as a matrix of truth values. It has no rows if there is no model, or none was drawn in time.
+    """
+
+    status: str
+    uniformity: Uniformity
+    variables: NDArray[np.int32]
+    values: NDArray[np.bool_]
+    method: str
+    seed: int
+    seconds: float
+    notes: tuple[str, ...] = ()
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    @overload
+    def __getitem__(self, index: int) -> list[int]: ...
+    @overload
+    def __getitem__(self, index: slice) -> list[list[int]]: ...
+    def __getitem__(self, index: int | slice) -> list[int] | list[list[int]]:
+        return np.where(self.values[index], self.variables, -self.variables).tolist()
+
+    def __repr__(self) -> str:
+        return f"Samples({len(self)} models, uniformity={self.uniformity!r}, method={self.method!r})"
+
+    def meets(self, require: str | None = None) -> bool:
+        """Whether the samples can be relied on, or it is proved that there is no model."""
+        accepted = ("exact",) if require in ("exact", "pac") else ("exact", "approximate")
+        return self.status == "unsatisfiable" or self.uniformity in accepted
