@@ -5,7 +5,7 @@ import pytest
 
 import satcount
 
-ONE_PERCENT = {"epsilon": 0.02, "jobs": 1}
+ONE_PERCENT = {"epsilon": 0.02, "jobs": 1, "time_limit": 20}
 FINCHES = {
     "rows": [14, 13, 14, 10, 12, 2, 10, 1, 10, 11, 6, 2, 17],
     "columns": [4, 4, 11, 10, 10, 8, 9, 10, 8, 9, 3, 10, 4, 7, 9, 3, 3],

@@ -95,7 +95,7 @@ cdef double truncated_mean(double low, double high) noexcept nogil:
 def fit_multipliers(rows, const double[::1] low, const double[::1] high, i64 sweeps, Stop stop not None):
     """Expectation propagation: each row's tilted mean is to equal the mean that its sides would leave it untilted.
 
-    A side that cannot bind is infinite.
+    A side that cannot bind is infinite. Gives the multipliers, and each variable's tilted variance.
     """
     cdef const i64[::1] spans = rows.spans, starts = rows.starts, coefficients = rows.coefficients
     cdef const i32[::1] variables = rows.variables
@@ -126,7 +126,7 @@ def fit_multipliers(rows, const double[::1] low, const double[::1] high, i64 swe
                 for entry in range(starts[row], starts[row + 1]):
                     tilts[variables[entry]] += step * coefficients[entry]
     stop.check()
-    return np.asarray(multipliers)
+    return np.asarray(multipliers), np.array([moments(tilts[i], spans[i]).variance for i in range(len(spans))])
 
 
 cdef double log_factor(const Entry* entry, const Rest* rest, i64 total) noexcept nogil:
@@ -159,15 +159,20 @@ cdef double log_factor(const Entry* entry, const Rest* rest, i64 total) noexcept
 
 
 cdef class ProgramTree(Tree):
-    """There is at least one variable, and every row has one."""
+    """There is at least one variable, and every row has one.
+
+    What a row's factor adds to its plain tilt is divided by `damping`.
+    """
 
     cdef const i64[::1] spans, starts
     cdef const i64[:, ::1] table
     cdef const Entry* entries
     cdef vector[Rest] rests
     cdef vector[double] tilts
+    cdef double trust
 
-    def __init__(self, layout, const double[::1] multipliers):
+    def __init__(self, layout, const double[::1] multipliers, double damping):
+        self.trust = 1 / damping
         self.spans, self.starts, self.table = layout.rows.spans, layout.starts, layout.entries
         self.entries = <const Entry*>&self.table[0, 0] if self.table.shape[0] else NULL
         self.state_bytes = sizeof(Node) + layout.slots * sizeof(Slot)
@@ -232,6 +237,10 @@ cdef class ProgramTree(Tree):
             self.offer_some(head.level, slots, values, others, brood)
         return self.state_bytes
 
+    cdef inline double tempered(self, i64 index, i64 total) noexcept nogil:
+        cdef double plain = self.rests[index].multiplier * total
+        return plain + self.trust * (log_factor(&self.entries[index], &self.rests[index], total) - plain)
+
     cdef void assign(self, Node* head, Slot* slots, i64 value) noexcept nogil:
         cdef i64 index
         cdef Slot* slot
@@ -240,7 +249,7 @@ cdef class ProgramTree(Tree):
             head.log_guide -= slot.log_factor
             if self.entries[index].rest_step:
                 slot.total += self.entries[index].coefficient * value
-                slot.log_factor = log_factor(&self.entries[index], &self.rests[index], slot.total)
+                slot.log_factor = self.tempered(index, slot.total)
                 head.log_guide += slot.log_factor
             else:
                 slot[0] = Slot(0, 0)
@@ -253,7 +262,7 @@ cdef class ProgramTree(Tree):
         for index in range(self.starts[level], self.starts[level + 1]):
             entry = &self.entries[index]
             if entry.rest_step:
-                log_guide += log_factor(entry, &self.rests[index], slots[entry.slot].total + entry.coefficient * value)
+                log_guide += self.tempered(index, slots[entry.slot].total + entry.coefficient * value)
                 brood.work += 60
         if log_guide > -INFINITY:
             brood.offer(value, log_weight, log_guide)
