@@ -16,7 +16,7 @@ from satcount.kernels.splitting.formulas import ClauseModel
 from satcount.methods.counting import count_components
 from satcount.methods.splitting.climb import log_product
 from satcount.methods.splitting.engine import Plan, Splitting, unreached
-from satcount.options.splitting import ESTIMATOR, LEVEL_RULES, LEVELS, NESTING
+from satcount.options.splitting import CLONING, ESTIMATOR, LEVEL_RULES, LEVELS, NESTING
 from satcount.run.context import Run
 from satcount.run.estimate import Estimate, multiplied
 from satcount.run.recipe import Recipe
@@ -33,6 +33,8 @@ def count(formula: Formula, run: Run) -> Estimate:
     if run.options[ESTIMATOR] == "direct":
         refuse(formula, "the direct estimator of splitting", weights=True)
         return settled(formula, run, "splitting") or clause_splitting(formula, run).count(run)
+    if run.options[CLONING] == "enhanced":  # without its duplicates a sample forgets the weights
+        refuse(formula, "enhanced splitting", weights=True)
     return count_by_levels(formula, run, "splitting", lambda part, run: clause_splitting(part, run).plan(run))
 
 
@@ -81,7 +83,7 @@ def refuse(formula: Formula, subject: str, weights: bool = False) -> None:
     if formula.shown is not None and len(formula.shown) < formula.variables:
         raise InputError(f"{subject} cannot handle a projection; use se or hashing")
     if weights and formula.weights is not None:
-        raise InputError(f"{subject} cannot handle weights; use se, or splitting with its product estimator")
+        raise InputError(f"{subject} cannot handle weights; use se, ssm or the default form of splitting")
 
 
 def settled(formula: Formula, run: Run, method: str) -> Estimate | None:

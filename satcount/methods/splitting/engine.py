@@ -163,7 +163,7 @@ class Plan:
     def annotated(self, estimate: Estimate) -> Estimate:
         """What every estimate from this plan goes through. It gets the pilot's levels, under the key `trace`."""
         rows = [{"level": s.level, "elites": s.elites, "distinct": s.distinct, "ratio": s.ratio} for s in self.trace]
-        if self.policy.cloning == "none" and estimate.guarantee == "interval":  # the runs agree on a wrong number
+        if self.policy.cloning == "none" and estimate.guarantee == "interval":  # more runs do not cure this bias
             estimate = estimate.distrusted()
         return estimate.noting(trace=rows)
 

@@ -6,12 +6,13 @@ from functools import partial
 import numpy as np
 import pytest
 
-from satcount.kernels.splitting.levels import ArrayModel
-from satcount.methods.splitting.capture import count_by_recapture
+from satcount.kernels.splitting.levels import ArrayModel, Population
+from satcount.kernels.stop import Stop
+from satcount.methods.splitting.capture import chapman, count_by_recapture, schnabel
 from satcount.methods.splitting.engine import Splitting
 from satcount.options import Options
 from satcount.options.count import COUNT_OPTIONS
-from satcount.run.supervise import supervise
+from satcount.run.supervise import Supervisor, supervise
 
 
 class Coins(ArrayModel):
@@ -44,8 +45,8 @@ def at_least(coins, heads):
 
 
 def test_the_product_of_ratios_gives_a_binomial_tail():
-    result = run_with(Splitting(partial(Coins, 16, 14), 1024).count, epsilon=0.03)
-    assert result.count == pytest.approx(at_least(16, 14), rel=0.03)
+    result = run_with(Splitting(partial(Coins, 16, 14), 1024).count, epsilon=0.015)
+    assert result.count == pytest.approx(at_least(16, 14), rel=0.02)
     assert result.guarantee == "interval" and not result.biased
     assert 10**result.lower_bound_log10 < at_least(16, 14)
 
@@ -54,3 +55,36 @@ def test_recapture_gives_a_binomial_tail():
     result = run_with(partial(count_by_recapture, Splitting(partial(Coins, 16, 13), sweeps=3)), epsilon=0.03)
     assert result.count == pytest.approx(at_least(16, 13), rel=0.03)
     assert result.biased and result.lower_bound_log10 is None
+
+
+def test_a_search_keeps_the_best_particle():
+    def best_of_first_climb(run):
+        for population in Splitting(partial(Coins, 40, math.inf), 16).search(run):
+            if not population.size:
+                return population.best, population.best_score
+
+    best, score = Supervisor(Options(COUNT_OPTIONS, {})).call(best_of_first_climb)
+    assert score == 40 and best.tolist() == [1] * 40
+
+
+@pytest.mark.parametrize("size", [3, 10])
+def test_resizing_gives_every_particle_the_same_expected_copies(size):
+    population = Population(Coins(60, 60), np.random.SeedSequence(1), Stop())
+    copies = np.zeros(7)
+    for _ in range(2000):
+        population.draw(7)
+        parents = population.fingerprints()
+        population.resize(size)
+        copies += (parents[:, None] == population.fingerprints()).sum(axis=1)
+    assert copies / 2000 == pytest.approx(size / 7, abs=0.04)
+
+
+def test_chapman_and_his_variance_fit_hypergeometric_catches():
+    sizes, variances = chapman(300, 400, np.random.default_rng(1).hypergeometric(300, 1700, 400, 40_000))
+    assert sizes.mean() == pytest.approx(2000, rel=0.002)
+    assert variances.mean() == pytest.approx(sizes.var(), rel=0.03)
+
+
+def test_schnabel_on_catches_with_replacement():
+    catches = np.random.default_rng(1).integers(0, 2000, (300, 5, 200), np.uint64)
+    assert np.mean([schnabel(series) for series in catches]) == pytest.approx(2000, rel=0.015)

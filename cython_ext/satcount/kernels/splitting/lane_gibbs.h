@@ -178,7 +178,7 @@ class Gibbs : Slices {
         } else {
             read(block);
             for (int64_t at = 0; at < count; at++)
-                numbers[at] = goal.rule == COMMON_LEVEL ? (int64_t)block.scores[at] - goal.level : 0;
+                numbers[at] = goal.rule == COMMON_LEVEL ? std::min((int64_t)block.scores[at], goal.counted) - goal.level : 0;
             gather<1>((const char*)numbers, 8, count, slack);
             for (int64_t done = 0; done < job.sweeps && !scan.poll(1); done++) sweep();
         }

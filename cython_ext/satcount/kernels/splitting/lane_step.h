@@ -9,28 +9,40 @@
 class Step : Slices {
     const int32_t reach; /* the middle takes this many points on each side */
     const double unit;
+    const uint64_t beside_both, beside_half;
     Words *signs, *distances; /* by variable; by literal code, for four groups */
 
     static uint64_t digits_of(double part, double whole) {
         return part < whole ? (uint64_t)(part / whole * 0x1p64) : ~0ULL;
     }
-    static Word top_digit(uint64_t digits) { return repeated(0 - (digits >> 63)); }
+
+    /* The middle's chance, where a side of this weight is the rest of the interval. */
+    uint64_t middle_beside(double chance) const { return digits_of(reach, reach + chance * (HALF - reach)); }
+
+    static Word top_digit(uint64_t digits) {
+        static const Words fills[2] = {{{0, 0, 0, 0}}, {{~0ULL, ~0ULL, ~0ULL, ~0ULL}}};
+        return load(fills[digits >> 63]);
+    }
 
     void update(int32_t variable) {
         Word may_be_false = spare(2 * variable), may_be_true = spare(2 * variable + 1);
         Word free = may_be_false & may_be_true, only_true = may_be_true ^ free, only_false = may_be_false ^ free;
         double if_true = problem.chances[2 * variable], if_false = problem.chances[2 * variable + 1];
-        /* The middle's chance in each of the three kinds of lane, compared digit by digit as in Random::bits. */
-        uint64_t of_free = digits_of(reach, HALF), of_true = digits_of(reach, reach + if_true * (HALF - reach));
-        uint64_t of_false = if_true == if_false ? of_true : digits_of(reach, reach + if_false * (HALF - reach));
-        Word undecided = may_be_false | may_be_true, middle = ~undecided;
-        for (int digit = 0; reach && digit < 64 && (digit < 9 || any(undecided)); digit++) {
-            Word wanted = (free & top_digit(of_free)) | (only_true & top_digit(of_true)) |
-                          (only_false & top_digit(of_false));
-            Word differs = random.word() & undecided;
-            middle = middle | (differs & wanted);
-            undecided = undecided ^ differs;
-            of_free <<= 1, of_true <<= 1, of_false <<= 1;
+        uint64_t of_free = beside_both, of_true = beside_half, of_false = beside_half;
+        if (if_true != if_false) of_true = middle_beside(if_true), of_false = middle_beside(if_false);
+        /* Digit by digit, as in Random::bits. A lane reads on along its part of one random word: its own number is
+           exactly uniform, which is all that an unbiased estimate needs, though neighbours share digits. */
+        Word undecided = may_be_false | may_be_true, middle = ~undecided, digits = random.word();
+        for (int read = 0; reach && read < 64 && (read < 12 || any(undecided)); read += 4) {
+            for (int more = 0; more < 4; more++) {
+                Word wanted = (free & top_digit(of_free)) | (only_true & top_digit(of_true)) |
+                              (only_false & top_digit(of_false));
+                Word differs = digits & undecided;
+                middle = middle | (differs & wanted);
+                undecided = undecided ^ differs;
+                digits = shifted_up<1>(digits) | shifted_down<63>(digits);
+                of_free <<= 1, of_true <<= 1, of_false <<= 1;
+            }
         }
         Word side = only_true | (free & draw(variable));
         store(truth[2 * variable], middle | side);
@@ -104,6 +116,7 @@ class Step : Slices {
   public:
     Step(const Job& of, const SmoothLevel& level)
         : Slices(of), reach(of.sweeps ? std::min(HALF, level.level) : HALF), unit(level.epsilon(1)),
+          beside_both(middle_beside(1)), beside_half(middle_beside(0.5)),
           signs(truth + 2 * problem.variables + 2), distances(signs + problem.variables + 1) {}
 
     void run() {
