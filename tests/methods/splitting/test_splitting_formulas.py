@@ -42,7 +42,7 @@ def count(formula, method, **options):
 )
 def test_the_unbiased_forms(formula, method, options):
     result, truth = count(formula, method, **options), brute_force(formula)
-    assert result.count == pytest.approx(truth, rel=1.5 * options.get("epsilon", 0.02))
+    assert 10**result.log10 == pytest.approx(truth, rel=1.5 * options.get("epsilon", 0.02))
     assert (result.guarantee, result.method, result.biased) == ("interval", method, False)
     assert truth / 2 < 10**result.lower_bound_log10 < truth * 1.005
 
@@ -63,7 +63,7 @@ def test_the_unbiased_forms(formula, method, options):
 )
 def test_a_biased_form_says_so_and_proves_nothing(method, options):
     result = count(PLAIN, method, **options)
-    assert result.count == pytest.approx(brute_force(PLAIN), rel=0.03)
+    assert 10**result.log10 == pytest.approx(brute_force(PLAIN), rel=0.03)
     assert result.biased and result.lower_bound_log10 is None and "biased" in " ".join(result.notes)
 
 
@@ -78,13 +78,24 @@ def test_the_direct_estimator_meets_every_model_and_claims_only_a_bound():
     assert (result.count, result.guarantee) == (brute_force(PLAIN), "lower-bound")
 
 
-def test_auxiliary_clauses_take_recapture_past_its_ceiling():
+def disjoint_copies(copies):
     block = random_clauses(12, 20, 1)
-    copies = [[x + 12 * k * (1 if x > 0 else -1) for x in row] for k in range(6) for row in block]
-    truth = brute_force(formula_of(12, block)) ** 6
+    clauses = [[x + 12 * k * (1 if x > 0 else -1) for x in row] for k in range(copies) for row in block]
+    return formula_of(12 * copies, clauses), brute_force(formula_of(12, block)) ** copies
+
+
+@pytest.mark.parametrize("recapture", ["classic", "online"])
+def test_recapture_of_far_more_models_than_it_catches(recapture):
+    formula, truth = disjoint_copies(2)
+    result = count(formula, "capture-recapture", recapture=recapture)
+    assert result.count == pytest.approx(truth, rel=0.03) and 10 * result.trial_catches["first"] < truth
+
+
+def test_auxiliary_clauses_take_recapture_past_its_ceiling():
+    formula, truth = disjoint_copies(6)
     assert truth > 1e14
-    assert count(formula_of(72, copies), "extended-capture-recapture").count == pytest.approx(truth, rel=0.03)
-    plain = count(formula_of(72, copies), "capture-recapture", memory=200)
+    assert count(formula, "extended-capture-recapture").count == pytest.approx(truth, rel=0.03)
+    plain = count(formula, "capture-recapture", memory=200)
     assert plain.guarantee == "lower-bound" and "too few recaptures" in plain.notes[0]
 
 

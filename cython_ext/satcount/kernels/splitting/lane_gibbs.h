@@ -177,8 +177,10 @@ class Gibbs : Slices {
             for (int32_t variable = 1; variable <= problem.variables; variable++) assign(variable, draw(variable));
         } else {
             read(block);
-            for (int64_t at = 0; at < count; at++)
-                numbers[at] = goal.rule == COMMON_LEVEL ? std::min((int64_t)block.scores[at], goal.counted) - goal.level : 0;
+            for (int64_t at = 0; at < count; at++) {
+                int64_t satisfied = std::min((int64_t)block.scores[at], goal.counted);
+                numbers[at] = goal.rule == COMMON_LEVEL ? satisfied - goal.level : 0;
+            }
             gather<1>((const char*)numbers, 8, count, slack);
             for (int64_t done = 0; done < job.sweeps && !scan.poll(1); done++) sweep();
         }
