@@ -132,13 +132,13 @@ class Encoding:
         reached = [self.true] + [-self.true] * (most + 1)  # reached[k]: at least k of the literals so far are true
         for literal in literals:
             self.clause([-literal, -reached[most]])
-            reached[1 : most + 1] = [self._carry(reached[k], literal, reached[k - 1]) for k in range(1, most + 1)]
+            reached[1 : most + 1] = [self.carry(reached[k], literal, reached[k - 1]) for k in range(1, most + 1)]
         return self.clause([reached[least]])
 
     def exactly(self, literals: Sequence[int], count: int) -> None:
         self.between(literals, count, count)
 
-    def _carry(self, already: int, literal: int, one_short: int) -> int:
+    def carry(self, already: int, literal: int, one_short: int) -> int:
         """`already or (literal and one_short)`, where `already` implies `one_short`."""
         if self.true in (abs(already), abs(literal), abs(one_short)):
             return self.any_of([already, self.all_of([literal, one_short])])

@@ -104,7 +104,7 @@ def _diagram(cnf: Encoding, terms: _Terms, goals: Sequence[int], most_nodes: int
     for (weight, literal), needs in zip(reversed(terms), reversed(levels), strict=True):
         branches = {need: (node(need), node(need - weight)) for need in sorted(needs)}
         gates = {
-            (without, with_it): without if without == with_it else cnf._carry(without, literal, with_it)
+            (without, with_it): without if without == with_it else cnf.carry(without, literal, with_it)
             for without, with_it in dict.fromkeys(branches.values())
         }
         reaches = {need: gates[pair] for need, pair in branches.items()}

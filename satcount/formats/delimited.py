@@ -18,7 +18,8 @@ MAX_TABLE_BYTES = 200_000_000
 Warn = Callable[[str], None]
 
 _SNIFFED_LINES = 200
-_COMMENT = re.compile(r"[#%]|//")
+_COMMENT = re.compile(r"[#%]|//|```")
+_NO_COMMENT = re.compile(r"#[,;\t]\w|#\w+[,;\t ] *#\w|#(N/A|NAME\?|[A-Z/0]+!)")  # a header, two tags, a failed formula
 _QUOTED = re.compile(r'"[^"]*"')
 _WORD = re.compile(r'"([^"]*)"|([^ \t]+)')
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060"))
@@ -75,8 +76,9 @@ class Sheet:
         if "." not in text and "," not in text:
             return text
         mark = _decimal_mark_of(text) or self._decimal_mark
-        if mark is None and "," in text:
-            cause = f"in {text!r} the comma may mark decimals or thousands; write it with a point, or with no mark"
+        if mark is None and ("," in text or self.separator == ";"):
+            which = "comma" if "," in text else "point"
+            cause = f"in {text!r} the {which} may mark decimals or thousands; write {text}0 or leave the {which} out"
             raise InputError(cause, self.name, line)
         decimal, grouping = (",", ".") if mark == "," else (".", ",")
         whole, point, rest = text.partition(decimal)
@@ -89,9 +91,9 @@ class Sheet:
     @cached_property
     def _decimal_mark(self) -> str | None:
         """What the file's other numbers say about one like 1,234."""
-        cells = (cell for row in self.rows for cell in row.cells if ("." in cell or "," in cell) and is_number(cell))
+        cells = [cell for row in self.rows for cell in row.cells if ("." in cell or "," in cell) and is_number(cell)]
         marks = {_decimal_mark_of(_as_ascii(cell)) for cell in cells} - {None}
-        if not marks and self.separator == ";" and any("," in cell for row in self.rows for cell in row.cells):
+        if not marks and self.separator == ";" and any("," in cell for cell in cells):
             return ","  # spreadsheets separate by semicolons because the comma is taken
         return marks.pop() if len(marks) == 1 else None
 
@@ -130,9 +132,8 @@ def split_rows(text: Text) -> Sheet:
 
 
 def _is_comment(line: str) -> bool:
-    """`#a,#b` is a pair of names, and `#,a,b` a header."""
     line = line.lstrip()
-    return bool(_COMMENT.match(line)) and not re.match(r"#[,;\t]\w|#\w+[,;\t ] *#\w", line)
+    return bool(_COMMENT.match(line)) and not _NO_COMMENT.match(line)
 
 
 def _separator(lines: Sequence[str]) -> str:

@@ -36,6 +36,7 @@ def graph_of_sheet(sheet: Sheet, warn: Warn, directed: bool, wanted: Columns) ->
         for row in edges
     ]
     tails, heads = np.array(ends, np.int32).reshape(-1, 2).T
+    _refuse_blanks_among_numbers(sheet, edges, index)
     _warn_of_lookalikes(sheet, index, warn)
     columns = {
         name: np.array([_value(sheet, row, column, name) for row in edges])
@@ -92,7 +93,7 @@ def _find_header(sheet: Sheet, rows: list[Row], warn: Warn) -> tuple[_Layout, li
     numeric = [c for c in range(2, width) if all(is_number(row.cells[c]) for row in later if len(row.cells) > c)]
 
     def is_text(row: Row) -> bool:
-        if any(uses[cell] > 1 for cell in row.cells[:2]):
+        if any(uses[cell] > 1 or is_number(cell) for cell in row.cells[:2]):
             return False
         if len(row.cells) == 1:
             return _shape(row.cells[0]) not in shapes
@@ -159,6 +160,8 @@ def _edge_rows(sheet: Sheet, rows: list[Row], layout: _Layout, index: dict[str, 
         elif len(ends) == 1 and sum(map(bool, cells)) == 1 and not re.search(r"[\s,;]", ends[0]):
             alone.append(row)
             index.setdefault(plain_name(ends[0]), len(index))
+        elif row is rows[-1] and [column_key(end) for end in ends] in (["total"], ["sum"]):
+            warn(located("this row of totals is left out", sheet.name, row.line))
         else:
             shown = sheet.separator.join(cells)[:60]
             raise InputError(f"an edge needs two vertices, not {shown!r}; start a note with #", sheet.name, row.line)
@@ -174,10 +177,18 @@ def _edge_rows(sheet: Sheet, rows: list[Row], layout: _Layout, index: dict[str, 
 def _warn_of_lookalikes(sheet: Sheet, index: dict[str, int], warn: Warn) -> None:
     seen: dict[str, str] = {}
     for name in index:
-        other = seen.setdefault(" ".join(name.casefold().split()).lstrip("0"), name)
+        other = seen.setdefault(" ".join(name.replace("\ufffd", "").casefold().split()).lstrip("0").rstrip("."), name)
         if other != name and max(len(name), len(other)) > 1:
             warn(located(f"{other!r} and {name!r} are read as two vertices", sheet.name, None))
             return
+
+
+def _refuse_blanks_among_numbers(sheet: Sheet, edges: list[Row], index: dict[str, int]) -> None:
+    """Where vertices are numbers, NaN or #REF! is a value that went missing."""
+    words = [name for name in index if not name.isdecimal()]
+    if 0 < len(words) < len(index) and all(word.casefold() in _MISSING or word.startswith("#") for word in words):
+        line = next((row.line for row in edges if words[0] in row.cells), None)
+        raise InputError(f"a vertex is missing: its place holds {words[0]!r}", sheet.name, line)
 
 
 def _wanted_columns(layout: _Layout, edges: list[Row], wanted: Columns) -> dict[str, int]:

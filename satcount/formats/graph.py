@@ -1,7 +1,10 @@
 """The graph that readers make and adapters count on."""
 
+import re
+import unicodedata
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from decimal import Decimal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,6 +12,7 @@ from numpy.typing import NDArray
 from satcount.errors import InputError
 
 MAX_VERTICES = 1_000_000
+_WHOLE_AS_REAL = re.compile(r"\d{1,20}([.,]00?|[.,]0{4,}|([.,]\d+)?[eE]\+\d\d?|[.,]\d+[eE]\d\d?)")
 
 Indices = NDArray[np.int32]
 
@@ -78,6 +82,10 @@ class Graph:
 
 
 def plain_name(name: str) -> str:
-    """Spreadsheets turn the vertex 7 into 7.0."""
-    whole, point, rest = name.replace(",", ".").partition(".")
-    return whole if point and whole.isdecimal() and rest in ("0", "00") else name
+    """One spelling for a name. Spreadsheets turn the vertex 7 into 7.0, and numpy.savetxt into 7.000e+00."""
+    if not name.isascii():
+        name = unicodedata.normalize("NFKC", name)
+    if not name.isdigit() and _WHOLE_AS_REAL.fullmatch(name):
+        number = Decimal(name.replace(",", "."))
+        return str(int(number)) if number == int(number) else name
+    return name

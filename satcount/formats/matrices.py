@@ -1,6 +1,7 @@
 """Matrices from Matrix Market files, delimited text, numpy, scipy and nested lists."""
 
 import io
+import itertools
 import os
 import re
 from collections import Counter
@@ -17,6 +18,7 @@ from satcount.formats.text import Text, read_text
 MAX_SIDE = 1_000_000
 MAX_CELLS = 50_000_000
 
+_BANNER = re.compile(rb"%\s*MatrixMarket\b", re.IGNORECASE)
 _TOTALS = ("total", "totals", "sum", "all", "grandtotal")
 
 
@@ -101,17 +103,17 @@ def _checked(shape: Any, rows: Any, columns: Any, values: Any, source: str | Non
 
 
 def is_matrix_market(text: Text) -> bool:
-    return bool(re.match(rb"\s*%+\s*MatrixMarket", text.data, re.IGNORECASE))
+    return bool(_BANNER.search(text.data, 0, 4096))
 
 
 def read_matrix_market(text: Text, warn: Warn) -> Matrix:
     from scipy.io import mminfo, mmread
 
     # scipy is strict about spacing and ignores what follows a number, so the lines are tidied and checked first.
-    lines = [b" ".join(line.split()) for line in text.data.split(b"\n")]
-    first = next(number for number, line in enumerate(lines) if line)
+    lines = [b" ".join(line.split()) for line in text.data.replace("\xa0".encode(), b" ").split(b"\n")]
+    first = next(number for number, line in enumerate(lines) if _BANNER.search(line))
     banner = b"%%MatrixMarket" + lines[first].lower().partition(b"matrixmarket")[2]
-    numbered = [(number, line) for number, line in enumerate(lines, 1) if line and not line.startswith(b"%")]
+    numbered = [(number, line) for number, line in enumerate(lines, 1) if number > first + 1 and line[:1] not in b"%"]
     body = [line.replace(b",", b".") for _, line in numbered]
     data = b"\n".join([banner, *body, b""])
     try:
@@ -180,7 +182,7 @@ def matrix_of_sheet(sheet: Sheet, warn: Warn) -> Matrix:
     for row in body:
         if len(row.cells) != width:
             raise InputError(f"this row has {len(row.cells)} cells, but others have {width}", sheet.name, row.line)
-    header = ["", *header] if len(header) == width - 1 else header if len(header) == width else []
+    header = ["", *header] if above and len(header) == width - 1 else header if len(header) == width else []
 
     worded = [c for c in range(width) if 2 * sum(not is_number(row.cells[c]) for row in body) > len(body)]
     if not worded and header and (not header[0] or (len(body) > 2 and _counts_up([row.cells[0] for row in body]))):
@@ -241,8 +243,8 @@ def _is_numbered_header(body: list[Row], width: int) -> bool:
     if len(body) < 2:
         return False
     cells, below = body[0].cells, body[1:]
-    if not cells[0] and all(row.cells[0] for row in below):
-        return True
+    if not cells[0] and all(row.cells[0] for row in below) and all(map(str.isdecimal, cells[1:])):
+        return all(float(low) < float(high) for low, high in itertools.pairwise(cells[1:]))
     named = not is_number(below[0].cells[0])
     if named and len(cells) == width - 1 and is_number(cells[0]):
         return True

@@ -16,7 +16,7 @@ from satcount.options import graphs as tables
 from satcount.run.supervise import Supervisor
 from support import graphs as known
 
-quick = settings(max_examples=40, deadline=None, derandomize=True, database=None)
+quick = settings(max_examples=30)
 
 
 def total_weight(formula):

@@ -1,0 +1,55 @@
+import math
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from pysat.card import CardEnc, EncType
+from pysat.solvers import Solver
+
+from satcount.adapters.encoding import Encoding
+from satcount.errors import InputError
+
+
+def models(variables, clauses):
+    with Solver(bootstrap_with=[[v, -v] for v in range(1, variables + 1)] + list(clauses)) as solver:
+        return list(solver.enum_models())
+
+
+@settings(max_examples=60)
+@given(st.integers(1, 8), st.integers(-1, 9), st.integers(-1, 9))
+def test_cardinality_keeps_the_count_with_no_projection(size, least, most):
+    cnf = Encoding()
+    cnf.between(cnf.variables(size), least, most)
+    expected = sum(math.comb(size, count) for count in range(max(least, 0), most + 1))
+    assert len(models(cnf.size, cnf.formula().clauses)) == expected
+
+
+def test_a_long_at_most_one_keeps_the_count():
+    cnf = Encoding()
+    cnf.at_most_one(cnf.variables(70))
+    assert len(models(cnf.size, cnf.formula().clauses)) == 71
+
+
+@pytest.mark.parametrize("kind", ["seqcounter", "sortnetwrk", "cardnetwrk", "totalizer", "mtotalizer", "kmtotalizer"])
+def test_pysat_would_not_keep_the_count(kind):
+    """The reason for a counter of our own."""
+    encoded = CardEnc.atmost(list(range(1, 6)), 2, encoding=getattr(EncType, kind))
+    assert len(models(encoded.nv, encoded.clauses)) > 1 + 5 + 10
+
+
+@pytest.mark.parametrize("then", [2, -1, Encoding.true, -Encoding.true])
+@pytest.mark.parametrize("otherwise", [3, 2, Encoding.true, -Encoding.true])
+def test_choice(then, otherwise):
+    cnf = Encoding()
+    cnf.variables(3)
+    gate = cnf.choice(1, then, otherwise)
+    found = [{*model, Encoding.true} for model in models(cnf.size, cnf.formula().clauses)]
+    assert len(found) == 8
+    assert all((gate in true) == ((then if 1 in true else otherwise) in true) for true in found)
+
+
+def test_too_large_a_formula_is_refused_before_it_is_built():
+    cnf = Encoding()
+    with pytest.raises(InputError, match="the limit is"):
+        cnf.exactly(cnf.variables(10_000), 5000)
+    assert not len(cnf.formula().clauses)
