@@ -88,21 +88,6 @@ class Encoding:
     def any_of(self, literals: Iterable[int]) -> int:
         return -self.all_of(-literal for literal in literals)
 
-    def choice(self, condition: int, then: int, otherwise: int) -> int:
-        """A literal that equals `then` where the condition holds, and `otherwise` elsewhere."""
-        if then == otherwise or abs(condition) == self.true:
-            return otherwise if condition == -self.true else then
-        if abs(otherwise) == self.true:
-            return self.any_of([-condition, then]) if otherwise > 0 else self.all_of([condition, then])
-        if abs(then) == self.true:
-            return self.choice(-condition, otherwise, then)
-        gate = self.variable()
-        for sign in (1, -1):
-            self.clause([-condition, sign * then, -sign * gate])
-            self.clause([condition, sign * otherwise, -sign * gate])
-            self.clause([sign * then, sign * otherwise, -sign * gate])  # implied, but it helps propagation
-        return gate
-
     def at_most_one(self, literals: Sequence[int]) -> None:
         while len(literals) > _LARGEST_PAIRWISE:
             groups = [literals[start : start + 4] for start in range(0, len(literals), 4)]

@@ -10,7 +10,7 @@ from satcount.adapters import ADAPTERS
 from satcount.adapters.encoding import Encoding
 from satcount.cnf.formula import Formula
 from satcount.errors import InputError
-from satcount.options.adapters import EMIT_CNF, VIA
+from satcount.options.adapters import EMIT_CNF, IMPORTANCE, VIA
 from satcount.options.count import METHOD
 from satcount.options.run import REQUIRE
 from satcount.run.context import Run
@@ -75,6 +75,8 @@ def count_encoded(formula: Formula, run: Run) -> Estimate:
     def marked(estimate: Estimate) -> Estimate:
         return estimate.noting(via="cnf")
 
+    if formula.weights is not None:
+        run.set_task("wmc")
     run.say(f"encoded in {formula.variables:,} variables and {len(formula.clauses):,} clauses")
     return marked(count_formula(formula, run.through(marked), run.options[METHOD]))
 
@@ -82,6 +84,8 @@ def count_encoded(formula: Formula, run: Run) -> Estimate:
 def _direct_route(problem: Problem, run: Run) -> Route | None:
     method, via = run.options[METHOD], run.options[VIA]
     routes, need = problem.routes(), problem.needs_direct_route()
+    if run.options.given(IMPORTANCE):
+        routes, need = {name: routes[name] for name in ("auto", "se") if name in routes}, IMPORTANCE.flag
     if via == "cnf":
         if need:
             raise InputError(f"{need} does not work with --via cnf")
@@ -99,14 +103,11 @@ def _emit(problem: Problem, run: Run) -> Formula | None:
     path = run.options[EMIT_CNF]
     if path is None:
         return None
-    if not isinstance(path, str | os.PathLike):
-        raise InputError(f"emit cnf must be a path, not {path!r}")
+    if not isinstance(path, str | os.PathLike) or path == "-":  # standard output is for the answer
+        raise InputError(f"emit cnf must be the path of a file, not {path!r}")
 
     from satcount.formats.dimacs import write_dimacs
 
     formula = formula_of(problem, run)
-    try:
-        write_dimacs(formula, path)
-    except OSError as error:
-        raise InputError(f"cannot write it: {(error.strerror or str(error)).lower()}", os.fsdecode(path)) from None
+    write_dimacs(formula, path)
     return formula

@@ -19,7 +19,8 @@ Warn = Callable[[str], None]
 
 _SNIFFED_LINES = 200
 _COMMENT = re.compile(r"[#%]|//|```")
-_NO_COMMENT = re.compile(r"#[,;\t]\w|#\w+[,;\t ] *#\w|#(N/A|NAME\?|[A-Z/0]+!)")  # a header, two tags, a failed formula
+_FAILED_FORMULA = re.compile(r"#(N/A|NAME\?|[A-Z/0]+!)")
+_NO_COMMENT = re.compile(rf"#[,;\t]\w|#\w+[,;\t ] *#\w|{_FAILED_FORMULA.pattern}")  # also a header, or two tags
 _QUOTED = re.compile(r'"[^"]*"')
 _WORD = re.compile(r'"([^"]*)"|([^ \t]+)')
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060"))
@@ -40,6 +41,13 @@ def _as_ascii(cell: str) -> str:
 
 def is_number(cell: str) -> bool:
     return bool(_NUMBER.fullmatch(_as_ascii(cell)))
+
+
+def is_missing(cell: str) -> bool:
+    """What programs write where they have no value."""
+    return cell.casefold() in ("", "-", "?", "na", "n/a", "nan", "null", "none") or bool(
+        _FAILED_FORMULA.fullmatch(cell)
+    )
 
 
 def column_key(name: str) -> str:

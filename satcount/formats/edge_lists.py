@@ -7,14 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from satcount.errors import InputError, located
-from satcount.formats.delimited import Row, Sheet, Warn, column_key, is_number
+from satcount.formats.delimited import Row, Sheet, Warn, column_key, is_missing, is_number
 from satcount.formats.graph import Columns, Graph, plain_name
 
 _TAILS = "source from tail start src origin before earlier first parent predecessor prerequisite left u i"
 _HEADS = "target to head end dst dest destination sink after later second child successor dependent right v j"
 _NOUNS = "node|vertex|id|name|point|task|city"
 _ARROWS = ("->", "-->", "--", "<", "\u2192")
-_MISSING = ("", "na", "n/a", "nan", "null", "none", "-")
 
 
 @dataclass(frozen=True)
@@ -186,7 +185,7 @@ def _warn_of_lookalikes(sheet: Sheet, index: dict[str, int], warn: Warn) -> None
 def _refuse_blanks_among_numbers(sheet: Sheet, edges: list[Row], index: dict[str, int]) -> None:
     """Where vertices are numbers, NaN or #REF! is a value that went missing."""
     words = [name for name in index if not name.isdecimal()]
-    if 0 < len(words) < len(index) and all(word.casefold() in _MISSING or word.startswith("#") for word in words):
+    if 0 < len(words) < len(index) and all(map(is_missing, words)):
         line = next((row.line for row in edges if words[0] in row.cells), None)
         raise InputError(f"a vertex is missing: its place holds {words[0]!r}", sheet.name, line)
 
@@ -211,4 +210,4 @@ def _value(sheet: Sheet, row: Row, column: int, name: str) -> float:
     if len(row.cells) == 3 and row.cells[2].startswith("{"):  # as networkx writes attributes
         entry = re.search(rf"'(?:{re.escape(name)}|weight)': ([^,}}]+)", row.cells[2])
         cell = entry[1] if entry and column == 2 else ""
-    return np.nan if cell.casefold() in _MISSING else float(sheet.number(cell, row.line))
+    return np.nan if is_missing(cell) else float(sheet.number(cell, row.line))

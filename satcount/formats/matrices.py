@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from satcount.errors import InputError, located
-from satcount.formats.delimited import Row, Sheet, Warn, column_key, is_number, split_rows
+from satcount.formats.delimited import Row, Sheet, Warn, column_key, is_missing, is_number, split_rows
 from satcount.formats.text import Text, read_text
 
 MAX_SIDE = 1_000_000
@@ -221,10 +221,16 @@ def _split_off_text(sheet: Sheet, warn: Warn) -> tuple[list[Row], list[Row]]:
         raise InputError("there are no rows of numbers", sheet.name, sheet.rows[-1].line)
 
     def is_data(row: Row) -> bool:
-        count = numbers_in(row)
+        count = numbers_in(row) + sum(is_missing(cell) for cell in row.cells if len(cell) > 1)
         return count >= usual[0][0] or 2 * count > len(row.cells) or (count > 0 and is_number(row.cells[0]))
 
     first = next(index for index, row in enumerate(sheet.rows) if is_data(row))
+    width = len(sheet.rows[first].cells)
+    header = next((index for index in range(first) if len(sheet.rows[index].cells) == width), first)
+    for row in sheet.rows[header + 1 : first]:
+        if sheet.separator != " " and width > 1 and len(row.cells) < width - (width > 2) and row.cells[0]:
+            raise InputError("this row below the header has no numbers", sheet.name, row.line)
+        warn(located("this row has no numbers, and is read as a header", sheet.name, row.line))
     end = len(sheet.rows)
     while not is_data(sheet.rows[end - 1]):
         end -= 1

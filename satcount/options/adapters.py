@@ -11,5 +11,9 @@ VIA = Option(
 EMIT_CNF: Option[Any] = Option(
     "emit_cnf", object, None, "also write a DIMACS formula with the same count to this file", metavar="FILE"
 )
+# A problem that has several guides lists this with their names as its choices.
+IMPORTANCE: Option[str | None] = Option(
+    "importance", str, None, "SE's guess at a node's count on the direct route (default: the best in a pilot)"
+)
 
 ADAPTER_OPTIONS: tuple[Option[Any], ...] = (METHOD, VIA, EMIT_CNF, *FORMULA_OPTIONS)

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from satcount.options import Option, between
-from satcount.options.adapters import ADAPTER_OPTIONS
+from satcount.options.adapters import ADAPTER_OPTIONS, IMPORTANCE
 from satcount.options.run import RUN_OPTIONS
 from satcount.options.se import TREE_OPTIONS
 
@@ -27,9 +27,6 @@ SIZE: Option[Any] = Option(
 )
 LENGTH: Option[Any] = Option(
     "length", int, None, "the number of steps", metavar="N", required=True, **between(0, 100_000)
-)
-IMPORTANCE: Option[str | None] = Option(
-    "importance", str, None, "SE's guess at a node's count on the direct route (default: the best in a pilot)"
 )
 
 

@@ -1,4 +1,5 @@
 import math
+from itertools import islice
 
 import pytest
 from hypothesis import given, settings
@@ -12,7 +13,7 @@ from satcount.errors import InputError
 
 def models(variables, clauses):
     with Solver(bootstrap_with=[[v, -v] for v in range(1, variables + 1)] + list(clauses)) as solver:
-        return list(solver.enum_models())
+        return list(islice(solver.enum_models(), 1000))
 
 
 @settings(max_examples=60)
@@ -35,17 +36,6 @@ def test_pysat_would_not_keep_the_count(kind):
     """The reason for a counter of our own."""
     encoded = CardEnc.atmost(list(range(1, 6)), 2, encoding=getattr(EncType, kind))
     assert len(models(encoded.nv, encoded.clauses)) > 1 + 5 + 10
-
-
-@pytest.mark.parametrize("then", [2, -1, Encoding.true, -Encoding.true])
-@pytest.mark.parametrize("otherwise", [3, 2, Encoding.true, -Encoding.true])
-def test_choice(then, otherwise):
-    cnf = Encoding()
-    cnf.variables(3)
-    gate = cnf.choice(1, then, otherwise)
-    found = [{*model, Encoding.true} for model in models(cnf.size, cnf.formula().clauses)]
-    assert len(found) == 8
-    assert all((gate in true) == ((then if 1 in true else otherwise) in true) for true in found)
 
 
 def test_too_large_a_formula_is_refused_before_it_is_built():

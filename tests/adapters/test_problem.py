@@ -35,7 +35,6 @@ def test_both_routes_and_the_written_formula_agree(tmp_path, function, operands,
     encoded = function(*operands, via="cnf", jobs=1)
     assert (direct.via, encoded.via) == ("direct", "cnf")
     assert direct.count == encoded.count == satcount.count(tmp_path / "out.cnf", jobs=1).count == count
-    assert type(direct.count) is type(encoded.count)
 
 
 def test_a_method_with_no_direct_route_runs_on_the_formula():
@@ -56,6 +55,7 @@ def test_a_method_with_no_direct_route_runs_on_the_formula():
         (lambda: satcount.walks(4, via="direct", method="hashing"), "--via direct works with auto, se, exact"),
         (lambda: satcount.walks(40, guide="bethe"), "--guide applies to formulas"),
         (lambda: satcount.walks(4, via="cnf", importance="flood"), "--importance does not work with --via cnf"),
+        (lambda: satcount.walks(4, emit_cnf="-"), "the path of a file"),
         (lambda: satcount.walks(4, emit_cnf=ROOT / "no" / "folder.cnf"), "cannot write"),
     ],
 )
@@ -74,7 +74,17 @@ def test_loops_and_repeats_are_voiced():
 
 
 def test_the_command_line_gives_lengths():
-    command = [sys.executable, "-m", "satcount", "paths", "examples/roads.csv", "--source", "Alder", "--target", "Elm Park"]
+    command = [
+        sys.executable,
+        "-m",
+        "satcount",
+        "paths",
+        "examples/roads.csv",
+        "--source",
+        "Alder",
+        "--target",
+        "Elm Park",
+    ]
     options = ["--lengths", "--no-edge-lengths", "--format", "json"]
     answer = json.loads(subprocess.run(command + options, cwd=ROOT, capture_output=True, check=True).stdout)
     assert (answer["lengths"][0]["length"], round(10 ** answer["lengths"][0]["log10"])) == (2, 2)

@@ -94,6 +94,8 @@ def test_matrix_market_without_its_banner_is_read_with_a_warning(read):
         ('1,"2\n3,4\n', "line 1: a quotation mark is never closed"),
         ("1 1e999\n1 1\n", "line 1: the entry in row 1, column 2 is inf"),
         ("1 1e-999\n1 1\n", "too small for double precision"),
+        ("name,degree\nAnn,n/a\nBo,2\nCy,2\n", "line 2: 'n/a' is not a number"),
+        ("name,degree\nAnn,\nBo,2\nCy,2\n", "line 2: this row below the header has no numbers"),
         ("a b\nc d\n", "no rows of numbers"),
         (BANNER + "coordinate real general\n2 2 2\n1 1 1\n", "line 2: 2 entries are announced, but there are 1"),
         (BANNER + "coordinate real general\n% note\n2 2 1\n3 1 1\n", "line 4: bad Matrix Market data"),

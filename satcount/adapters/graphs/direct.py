@@ -15,9 +15,8 @@ from satcount.kernels.graphs.sweeps import Sweep
 from satcount.kernels.tree import Tree
 from satcount.methods.tree_search import TreeSearch
 from satcount.numbers import Number
-from satcount.options.adapters import VIA
+from satcount.options.adapters import IMPORTANCE, VIA
 from satcount.options.count import METHOD
-from satcount.options.graphs import IMPORTANCE
 from satcount.options.run import REQUIRE
 from satcount.options.se import BUDGET, GUIDE, LOOK_AHEAD
 from satcount.run.context import Run

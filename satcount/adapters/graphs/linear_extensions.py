@@ -17,7 +17,7 @@ from satcount.kernels.graphs.sweeps import OrderSweep, Sweep
 from satcount.kernels.stop import Stop
 from satcount.kernels.tree import Tree
 from satcount.methods.tree_search import TreeSearch
-from satcount.options.graphs import IMPORTANCE
+from satcount.options.adapters import IMPORTANCE
 from satcount.run.context import Run
 
 MAX_ELEMENTS = 20_000

@@ -13,7 +13,8 @@ from satcount.errors import InputError
 from satcount.formats.matrices import load_matrix
 from satcount.kernels.graphs.sweeps import MatchingSweep, Sweep
 from satcount.kernels.stop import Stop
-from satcount.options.graphs import IMPORTANCE, PERFECT
+from satcount.options.adapters import IMPORTANCE
+from satcount.options.graphs import PERFECT
 from satcount.run.context import Run
 
 _WHOLE_BELOW = 2**31

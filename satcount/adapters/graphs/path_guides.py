@@ -16,7 +16,7 @@ class PathGuide(NamedTuple):
     by_degree: Reals
     for_step: Reals
     by_slack: Reals  # by vertex, and by the length that is still allowed
-    slack_unit: float = math.inf
+    slack_unit: float = 1.0
 
     def scaled(self, region: float, slack: float) -> "PathGuide":
         return PathGuide(region * self.by_degree, region * self.for_step, slack * self.by_slack, self.slack_unit)

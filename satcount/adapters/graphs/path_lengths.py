@@ -31,7 +31,7 @@ class Bins:
         if whole and longest <= max(_MOST_WHOLE_BINS, graph.size):
             return Bins(int(longest) + 1, 1.0, True)
         width = _round_up(longest / _FINE_BINS)
-        return Bins(int(longest / width) + 1, width, False)
+        return Bins(int(longest / width) + 2, width, False)
 
     def distribution(self, histograms: Sequence[tuple[float, Sequence[float]]]) -> dict[str, Any]:
         """From each run's weight and its logarithms of counts. A ratio of sums, since runs differ in their totals."""

@@ -41,9 +41,10 @@ cdef class ColoringTree(Tree):
         cdef i32 vertex, last
         self.starts, self.targets, self.size = graph.starts, graph.targets, graph.size
         self.colors, self.greedy = colors, greedy
-        self.stride = 1 + words_for(min(colors, self.size + 1))
+        cdef i64 most_used = min(colors, self.size + 1)
+        self.stride = 1 + words_for(most_used)
         self.state_bytes = sizeof(Head) + 8 * self.stride * self.size
-        self.odds.resize(min(colors, self.size + 1))
+        self.odds.resize(most_used)
         for vertex in range(self.size):
             last = self.targets[self.starts[vertex + 1] - 1] if self.starts[vertex + 1] > self.starts[vertex] else 0
             self.reach.push_back(max(vertex, last) + 1)
@@ -168,7 +169,8 @@ cdef class ColoringTree(Tree):
                     lost = self.lost(other)[word]
                     while lost:
                         color = 64 * word + lowest_bit(lost)
-                        self.odds[color] = min(self.odds[color] * relief, 1e200)
+                        if self.odds[color] < 1e200:
+                            self.odds[color] *= relief
                         lost &= lost - 1
         for color in range(used):
             total += 0.0 if has(self.lost(vertex), color) else self.odds[color]

@@ -63,7 +63,7 @@ cdef class FactorTree(Tree):
 
     def __init__(self, graph, log_weights, messages, const i32[::1] needs, i32 optional=0, mates=None,
                  witness=None, bint guided=True):
-        cdef i32 vertex, arc, mate
+        cdef i32 vertex, arc, mate, last
         cdef Slot slot
         self.starts, self.targets, self.reverse = graph.starts, graph.targets, graph.reverse
         self.arriving, self.scaled, self.overlap = messages.arriving, messages.scaled, messages.overlap
@@ -74,11 +74,12 @@ cdef class FactorTree(Tree):
             slot = Slot(0, 0, self.starts[vertex + 1] - self.starts[vertex], needs[vertex], mate)
             self.degrees_wanted += slot.need
             self.first_ends += slot.need == 1
-            self.reach.push_back(max(vertex, mate) + 1)
+            last = max(vertex, mate)
             for arc in range(self.starts[vertex], self.starts[vertex + 1]):
                 slot.total += self.arriving[arc]
                 slot.squares += self.arriving[arc] * self.arriving[arc]
-                self.reach[vertex] = max(self.reach[vertex], self.targets[arc] + 1)
+                last = max(last, self.targets[arc])
+            self.reach.push_back(last + 1)
             self.untouched.push_back(slot)
         if witness is not None:
             self.matcher, self.witness = Matcher(graph), witness

@@ -133,7 +133,8 @@ cdef class PathTree(Tree):
                 vertex = self.targets[arc]
             else:
                 vertex = self.parent[vertex]
-                self.low[vertex] = min(self.low[vertex], low)
+                if low < self.low[vertex]:
+                    self.low[vertex] = low
 
     cdef inline void discover(self, i32 vertex, i32 parent) noexcept nogil:
         self.found[self.found_count] = vertex

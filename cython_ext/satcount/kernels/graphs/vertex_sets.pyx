@@ -78,8 +78,9 @@ cdef class IndependentSetTree(Tree):
 
     cdef void choose_leaving(self, const u64* open_set, i64 vertex, bint enters) noexcept nogil:
         cdef i64 word
+        cdef u64 mask = -<i64>enters
         for word in range(self.words):
-            self.leaving[word] = open_set[word] & self.rows[vertex, word] if enters else 0
+            self.leaving[word] = open_set[word] & self.rows[vertex, word] & mask
         add(self.leaving.data(), vertex)
 
     cdef inline i64 degree_within(self, i64 vertex, const u64* members) noexcept nogil:
