@@ -15,6 +15,8 @@ class Parity {
 
     explicit Parity(int variables = 0) : column_of(variables + 1, 0) {}
 
+    bool empty() const { return basic.empty(); }
+
     /* Column c stands for variables[c - 1]. All start open. */
     void set_columns(const std::vector<int>& variables) {
         variable_of.assign(1, 0);

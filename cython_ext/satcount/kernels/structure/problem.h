@@ -23,12 +23,14 @@ struct Budget {
     void* stop = nullptr;
     bool cancelled = false;
 
-    bool spent() {
+    bool spent() { return stopped() || work >= limit; }
+
+    bool stopped() {
         if (work >= next_poll) {
             next_poll = work + 100000;
             cancelled = cancelled || due(stop);
         }
-        return cancelled || work >= limit;
+        return cancelled;
     }
 };
 

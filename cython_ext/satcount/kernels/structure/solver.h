@@ -1,6 +1,7 @@
 /* A small conflict-driven solver, for questions so many and so easy that a call from Python would cost more. */
 #pragma once
 #include "propagator.h"
+#include "walk.h"
 
 namespace structure {
 
@@ -30,8 +31,9 @@ class Solver : public Propagator {
                 continue;
             }
             if (conflicts > last || budget->spent()) return UNKNOWN;
-            if (conflicts >= next_reduction) {
+            if (conflicts >= next_reduction || length(arena) > next_collection) {
                 reduce();
+                if (parity.empty() && assumed.empty()) walk();
             } else if (conflicts >= next_restart && recent_glue > 1.1 * usual_glue) {
                 next_restart = conflicts + 50;
                 backtrack(std::min(level(), length(assumed)));
@@ -39,6 +41,7 @@ class Solver : public Propagator {
                 if (values[assumed[level()]] < 0) return UNSATISFIABLE;
                 decide(assumed[level()]);
             } else if (length(trail) == variables) {
+                walked_at = budget->work;
                 return SATISFIABLE;
             } else {
                 int variable;
@@ -66,7 +69,9 @@ class Solver : public Propagator {
         });
         int top = level_of(clause[0]), second = level_of(clause[1]);
         backtrack(top == second ? top - 1 : second);
+        drop_subsumed(clause);
         int stored = attach(clause, 0);
+        exclusions.push_back(stored);
         if (top != second) assign(clause[0], stored);
     }
 
@@ -84,13 +89,14 @@ class Solver : public Propagator {
 
    private:
     enum : uint8_t { IN_CLAUSE = 1, IMPLIED, NEEDED };
-    static constexpr int KEPT_GLUE = 2, DEEPEST_MINIMIZATION = 30;
+    static constexpr int KEPT_GLUE = 2, DEEPEST_MINIMIZATION = 30, MOST_WALKING = 100000000, FREE_ARENA = 1 << 22;
 
     Lits assumed, learned;
     std::vector<uint8_t> marks;
-    std::vector<int> marked;
+    std::vector<int> marked, exclusions;
     std::vector<int64_t> level_stamps;
-    int64_t next_restart = 50, next_reduction = 1000, reductions = 0;
+    int64_t next_restart = 50, next_reduction = 1000, reductions = 0, walked_at = 0, next_collection = FREE_ARENA;
+    double walk_share = 0.5;  // of the work since the last model or walk
     double recent_glue = 0, usual_glue = 0;
 
     void mark(int variable, uint8_t kind) {
@@ -106,6 +112,19 @@ class Solver : public Propagator {
     void clear_marks() {
         for (int variable : marked) marks[variable] = 0;
         budget->work += 40 * length(marked);
+        marked.clear();
+    }
+
+    /* Neighbouring models are excluded by ever shorter clauses, which make the latest ones redundant. */
+    void drop_subsumed(const Lits& clause) {
+        for (int lit : clause) mark(lit >> 1, 1 + (lit & 1));
+        auto shared = [this](int lit) { return marks[lit >> 1] == 1 + (lit & 1); };
+        for (; !exclusions.empty(); exclusions.pop_back()) {
+            Span older = literals(exclusions.back(), 0);
+            if (std::count_if(older.begin(), older.end(), shared) < length(clause)) break;
+            remove(exclusions.back());
+        }
+        for (int variable : marked) marks[variable] = 0;
         marked.clear();
     }
 
@@ -182,10 +201,30 @@ class Solver : public Propagator {
         return true;
     }
 
+    /* At the root. If local search finds a model, the phases lead straight to it. */
+    void walk() {
+        int64_t work = std::min<int64_t>(MOST_WALKING, int64_t(walk_share * double(budget->work - walked_at)));
+        if (work < 100 * int64_t(arena.size())) return;
+        Walk walker(phases);
+        for (int clause = 0; clause < length(arena); clause += HEADER + arena[clause + SIZE]) {
+            if (arena[clause + GLUE]) continue;
+            learned.clear();
+            for (int lit : literals(clause, 0))
+                if (!values[lit]) learned.push_back(lit);
+            walker.add(learned);
+        }
+        budget->work += 5 * int64_t(arena.size());
+        bool found = walker.run(work, scramble(conflicts), *budget);
+        if (found) phases = walker.signs;
+        walk_share = found ? std::min(8.0, 2 * walk_share) : std::max(0.1, 0.97 * walk_share);
+        walked_at = budget->work;
+    }
+
     /* Restarts, and forgets the worse half of the learned clauses. */
     void reduce() {
         backtrack(0);
         next_reduction = conflicts + 1000 + 100 * ++reductions;
+        exclusions.clear();
         std::vector<std::pair<int64_t, int>> ranked;
         for (int clause = 0; clause < length(arena); clause += HEADER + arena[clause + SIZE]) {
             int64_t glue = arena[clause + GLUE], idle = !arena[clause + USED];
@@ -208,6 +247,7 @@ class Solver : public Propagator {
         }
         budget->work += 4 * int64_t(arena.size()) + 4 * variables;
         arena.resize(filled);
+        next_collection = 2 * int64_t(filled) + FREE_ARENA;
     }
 };
 
