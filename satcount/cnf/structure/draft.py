@@ -16,6 +16,7 @@ from satcount.kernels.structure.passes import Passes
 HIDDEN, DEFINED, SHOWN, WEIGHTED = range(4)  # the roles of kernels/structure/problem.h
 
 _SIMPLIFY_WORK_PER_LITERAL = 100
+_CACHED_LITERALS = 500_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,13 +45,18 @@ class Draft:
     def size(self) -> int:
         return len(self.formula.clauses.literals)
 
+    @property
+    def slowdown(self) -> float:
+        """What a unit of the passes' work costs here, since a large formula does not fit the processor's caches."""
+        return min(3.0, 1 + self.size / _CACHED_LITERALS)
+
     @contextmanager
     def round(self) -> Iterator[Passes]:
         """Takes over what the passes leave, and simplifies it."""
         passes = Passes(self.formula.clauses, self.roles, self._stop)
         yield passes
         literals, starts, self.roles = passes.result()
-        self.work += passes.work
+        self.work += int(self.slowdown * passes.work)
         self.formula = replace(self.formula, clauses=Clauses(literals, starts), shown=self._with_role(DEFINED))
         self._simplify()
 
@@ -61,7 +67,7 @@ class Draft:
         return np.flatnonzero(self.roles >= least).astype(np.int32)
 
     def _simplify(self) -> None:
-        self.work += _SIMPLIFY_WORK_PER_LITERAL * self.size
+        self.work += int(self.slowdown * _SIMPLIFY_WORK_PER_LITERAL * self.size)
         simplified = simplify(self.formula, self._stop)
         self.formula, classes = simplified.formula, simplified.image >> 1
         kept = np.flatnonzero((classes > 0) & (classes <= self.formula.variables))

@@ -1,12 +1,13 @@
 """Counting by random XOR hashes, after ApproxMC (Chakraborty, Meel and Vardi), with a proven interval."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
 
 from satcount import numbers
 from satcount.cnf.formula import Formula
-from satcount.cnf.structure import Structure, restructure
+from satcount.cnf.structure import USUAL_EFFORT, Structure, restructure
 from satcount.errors import InputError
 from satcount.methods.hashing.pilot import Pilot, hashing_recipe
 from satcount.methods.hashing.tightening import tighten
@@ -17,15 +18,32 @@ from satcount.run.estimate import Estimate
 __all__ = ["Pilot", "count", "hashing_recipe", "tighten"]
 
 _PUBLISHING_WORK = 50_000_000
+_STALLING_WORK = 150_000_000
+_DEEP_EFFORT = 30 * USUAL_EFFORT
 
 
 def count(formula: Formula, run: Run) -> Estimate:
     structure = _structure_of(_without_weights(formula), run)
-    run.say(f"hashing {len(structure.support):,} of {structure.formula.variables:,} variables")
-    pilot = Pilot(structure, run, compiled_only=False)
-    while not pilot.advance(pilot.work + _PUBLISHING_WORK):
-        run.publish(pilot.estimate())
+    pilot = _start(structure, run)
+    _advance(pilot, run, _STALLING_WORK)
+    if pilot.stalled and run.options[SIMPLIFY]:
+        # XORs make a hard formula far harder, so a backbone is worth a long search.
+        deeper = restructure(structure.formula, run.stop, _DEEP_EFFORT)
+        if len(deeper.support) < len(structure.support):
+            pilot = _start(deeper, run.branch(1))
+    _advance(pilot, run, math.inf)
     return tighten(pilot, run)
+
+
+def _start(structure: Structure, run: Run) -> Pilot:
+    run.say(f"hashing {len(structure.support):,} of {structure.formula.variables:,} variables")
+    return Pilot(structure, run, compiled_only=False)
+
+
+def _advance(pilot: Pilot, run: Run, until_work: float) -> None:
+    while pilot.work < until_work and not pilot.advance(pilot.work + _PUBLISHING_WORK):
+        if (estimate := pilot.estimate()).log_lower is not None:
+            run.publish(estimate)
 
 
 def _without_weights(formula: Formula) -> Formula:

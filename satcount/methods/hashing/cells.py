@@ -58,12 +58,15 @@ class Space:
         rows[:, -1] &= np.uint64((2 << self.bits % 64) - 1)
         return rows
 
-    def solver(self, stop: Stop) -> Solver:
+    def compiled_solver(self, stop: Stop) -> CellSolver:
         formula = self.structure.formula
         roles = formula.shown_mask()
         roles[self.structure.support] = SHOWN
         roles[list(formula.weights or ())] = WEIGHTED
-        compiled = CellSolver(formula.clauses, roles, formula.log_weights(), stop)
+        return CellSolver(formula.clauses, roles, formula.log_weights(), stop)
+
+    def solver(self, stop: Stop) -> Solver:
+        compiled = self.compiled_solver(stop)
         return compiled if self.compiled_only else _Relay(compiled, _CryptoMiniSat(self.structure))
 
     def replicate(self, solver: Solver, hashes: int) -> Replicate:

@@ -9,6 +9,7 @@ from satcount import numbers
 from satcount.cnf.structure import Structure
 from satcount.errors import InputError
 from satcount.kernels.stop import Stop
+from satcount.kernels.structure.cells import CellSolver
 from satcount.methods.hashing.bounds import Cell, log_estimate
 from satcount.methods.hashing.cells import UNLIMITED, CellSampler, Rows, Solver, Space
 from satcount.numbers import LN2
@@ -22,8 +23,8 @@ MOST_BITS = 20_000  # the XORs are a dense square matrix
 _SEED_BRANCH = 0x4A5  # keeps the pilot's hashes apart from those of the replicates
 _SLICE_WORK = 2_000_000
 _FEW_MODELS = 256  # up to here, listing them all comes before any hashing
-_LISTED_MODELS = 100_000  # up to here, listing goes on beside the search
-_SEARCH_SHARE = 3  # the search's work for each unit of listing, once there are more than a few models
+_MOST_LISTED = 1 << 24  # listing goes on beside the search until a cell shows more models than this
+_HEAD_START = 30_000_000  # work that the likelier of the two gets alone, since most formulas need no more
 _FEWEST_IN_CELL = 6
 _FIRST_CELL, _LAST_CELL = 32, 4096  # the recipe's budgets
 
@@ -47,6 +48,7 @@ class Pilot:
         self.last: Replicate | None = None  # the latest of them: its `work` is the cost of `extra` models
         self._run = run.branch(_SEED_BRANCH)
         self._log_listed = self._log_sighted = -math.inf
+        self._models_sighted = 0  # as the search's smallest cell with a model suggests
         self._steps = self._alternate()
 
     def advance(self, until_work: float = math.inf) -> bool:
@@ -56,11 +58,16 @@ class Pilot:
             self.done = next(self._steps, True) is True
         return self.done
 
+    @property
+    def stalled(self) -> bool:
+        """No cell has shown a model yet."""
+        return not self.done and not self._models_sighted
+
     def estimate(self) -> Estimate:
         """The exact count, or else a rough guess with a proven lower bound."""
         if self.exact:
             return self.exact
-        if self._log_listed == -math.inf:
+        if max(self._log_listed, self._log_sighted) == -math.inf:
             return Estimate(METHOD, notes=("No model was found in time. Allow more time.",))
         # Scaled nested cells are a martingale, so none is ever 2 / delta times the count, with probability 1 - delta/2.
         lower = max(self._log_listed, self._log_sighted + math.log(self._run.delta / 2))
@@ -76,26 +83,31 @@ class Pilot:
 
     def _alternate(self) -> Iterator[None]:
         """Plain listing is the quickest way to a small count, however hard XORs would make the formula."""
-        lister, search = self.space.solver(self._run.stop), self._search()
+        lister, search = self.space.compiled_solver(self._run.stop), self._search()
         lister.open(self.space.random_rows(self._run.seed(), 0))
         listing_work = 0
         while True:
-            few = lister.found < _FEW_MODELS
-            wanted = _FEW_MODELS if few else _LISTED_MODELS
-            # While few are listed, the search is the one that waits, and it does not start without a model.
-            share = (1 / _SEARCH_SHARE if lister.found else 0) if few else _SEARCH_SHARE
-            futile = lister.found >= wanted or self._log_sighted > math.log(8 * _LISTED_MODELS)
-            if futile or self.work - listing_work < share * (listing_work - _SLICE_WORK):
+            if self._is_turn_of_search(lister, listing_work):
                 if next(search, True) is True:
                     return
             else:
-                complete = lister.enumerate(wanted, _SLICE_WORK, self._run.stop)
+                most = _FEW_MODELS if lister.found < _FEW_MODELS else UNLIMITED
+                complete = lister.enumerate(most, _SLICE_WORK, self._run.stop)
                 self.work, listing_work = self.work + lister.work - listing_work, lister.work
-                self._log_listed = max(self._log_listed, lister.log_weight)
+                self._log_listed = lister.log_weight
                 if complete:
                     self._settle(self.space.replicate(lister, 0))
                     return
             yield
+
+    def _is_turn_of_search(self, lister: CellSolver, listing_work: int) -> bool:
+        search_work = self.work - listing_work
+        if not lister.found and self.space.compiled_only:
+            return False  # the same solver will find no model with XORs added
+        if lister.found < _FEW_MODELS:
+            return 3 * search_work < listing_work - _HEAD_START
+        futile = self._models_sighted > _MOST_LISTED or lister.stored_bytes > self._run.replicate_bytes
+        return futile or search_work < _HEAD_START + listing_work
 
     def _search(self) -> Iterator[None]:
         """Bisects for the most XORs of one hash that leave a model, then counts cells of a few XORs fewer."""
@@ -106,6 +118,7 @@ class Pilot:
             middle = (low + high) // 2
             yield from self._list(solver, rows[:middle], 1)
             low, high = (middle, high) if solver.found else (low, middle)
+            self._models_sighted = (1 << low) if low else 0
             self._log_sighted = max(self._log_sighted, solver.log_weight + middle * LN2)
         hashes = low - 2
         while not self.exact and sum(cell.models for cell in self.cells) < _FEWEST_IN_CELL:

@@ -27,6 +27,7 @@ def tighten(pilot: Pilot, run: Run) -> Estimate:
     """A `pac` or exact estimate from a pilot that is done, on a formula with no weights. It publishes each step."""
     if pilot.exact:
         return pilot.exact
+    assert pilot.done and not pilot.space.structure.formula.weights
     cells, multiplier = list(pilot.cells), pilot.space.structure.formula.multiplier
     run.publish(_proven(cells, pilot, run))
     with closing(_count_cells(cells, pilot, run)) as counted:
@@ -41,9 +42,11 @@ def tighten(pilot: Pilot, run: Run) -> Estimate:
     return estimate
 
 
-def _cell_sizes(run: Run) -> Iterator[float]:
+def _cell_sizes(run: Run, bits: int) -> Iterator[float]:
     needed = models_needed(run.epsilon, run.delta)
-    largest = math.inf if run.options[REQUIRE] == "exact" else min(_LARGEST_CELL, max(_FIRST_CELL, needed / 3))
+    largest = min(_LARGEST_CELL, max(_FIRST_CELL, needed / 3))
+    if run.options[REQUIRE] == "exact":  # only a cell with no XOR can be that, so go as far as memory allows
+        largest = max(largest, run.replicate_bytes / (8 * bits + 64))
     size = float(_FIRST_CELL)
     while True:
         yield size
@@ -53,7 +56,7 @@ def _cell_sizes(run: Run) -> Iterator[float]:
 def _count_cells(cells: list[Cell], pilot: Pilot, run: Run) -> Generator[Replicate, None, None]:
     """Appends each cell in turn. A wave's XOR counts are fixed at its start, so workers change no answer."""
     recipe = Recipe(METHOD, partial(CellSampler, pilot.space), 0, pilot.space.bits)
-    sizes, stop = _cell_sizes(run), Stop(parent=run.stop)
+    sizes, stop = _cell_sizes(run, pilot.space.bits), Stop(parent=run.stop)
     for wave in itertools.count():
         log_models = log_estimate(cells)
         plan = [hashes_for(log_models, size) for size in itertools.islice(sizes, min(_LONGEST_WAVE, 1 + 8 * wave))]

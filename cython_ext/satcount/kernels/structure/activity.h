@@ -18,7 +18,7 @@ class Activity {
         if (place[variable] >= 0) rise(variable, place[variable]);
     }
 
-    void decay() { step *= 1 / 0.95; }
+    void decay() { step *= 1 / 0.975; }
 
     void insert(int variable) {
         if (place[variable] >= 0) return;

@@ -19,7 +19,8 @@ class Cells {
             if (!problem.counted(variable)) continue;
             support.push_back(variable);
             blank.activity.bump(variable, 1e-3);
-            if (problem.roles[variable] == WEIGHTED) weights.push_back({variable, logs[2 * variable], logs[2 * variable + 1]});
+            if (problem.roles[variable] == WEIGHTED)
+                weights.push_back({variable, logs[2 * variable], logs[2 * variable + 1]});
         }
         blank.parity.set_columns(support);
         blank.add_clauses(problem.clauses);
@@ -50,6 +51,8 @@ class Cells {
         }
         return solver.refuted;
     }
+
+    int64_t stored_bytes() const { return solver.stored_bytes(); }
 
    private:
     struct Weight {

@@ -11,6 +11,7 @@ cdef extern from "satcount/kernels/structure/cells.h" namespace "structure" nogi
         Cells(const Problem&, const double* logs, Budget&) except +
         void open(const u64* rows, int count) except +
         bint enumerate(i64 most) except +
+        i64 stored_bytes()
 
 cdef i64 UNLIMITED = 1 << 62
 
@@ -47,6 +48,11 @@ cdef class CellSolver:
     @property
     def log_weight(self):
         return self.cells.log_weight
+
+    @property
+    def stored_bytes(self):
+        """Of the clauses, which grow with the models found."""
+        return self.cells.stored_bytes()
 
     def open(self, const u64[:, ::1] rows):
         """In the cell, an even number of each row's columns is true. Bits past the last column are 0."""

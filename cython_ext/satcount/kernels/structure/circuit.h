@@ -41,7 +41,8 @@ class Circuit {
     std::vector<int> unknown;  // by clause
     std::deque<int> queue;
 
-    /* Variables with no gate come first, then those with an XOR, which has no direction. Ties go to the busiest. */
+    /* Variables with no gate come first, then those with a doubtful one, then those with an XOR, which has no
+     * direction. Ties go to the busiest. */
     std::vector<int> ranked() {
         std::vector<std::pair<int64_t, int>> keys;
         std::vector<int> clauses, order;
@@ -49,7 +50,9 @@ class Circuit {
             if (problem.roles[variable] != SHOWN) continue;
             clauses = lists[2 * variable];
             clauses.insert(clauses.end(), lists[2 * variable + 1].begin(), lists[2 * variable + 1].end());
-            int64_t kind = budget.spent() || !finder.find(variable, clauses) ? 0 : finder.is_parity() ? 1 : 2;
+            int64_t kind = 0;
+            if (!budget.spent() && finder.find(variable, clauses))
+                kind = !finder.is_total(variable) ? 1 : finder.is_parity() ? 2 : 3;
             keys.emplace_back((kind << 32) - length(clauses), variable);
         }
         std::sort(keys.begin(), keys.end());
@@ -65,7 +68,7 @@ class Circuit {
                 budget.work += 15;
                 if (--unknown[index] != 1) continue;
                 const Lits& clause = problem.clauses[index];
-                int last = *std::find_if(clause.begin(), clause.end(), [this](int other) { return !known[other >> 1]; });
+                int last = *std::find_if(clause.begin(), clause.end(), [this](int its) { return !known[its >> 1]; });
                 ready[last >> 1].push_back(index);
                 if ((signs[last >> 1] |= 1 << (last & 1)) != 3 || queued[last >> 1]) continue;
                 queued[last >> 1] = 1;
@@ -84,6 +87,8 @@ class Circuit {
     }
 };
 
-inline std::vector<int> recover_circuit(Problem& problem, Budget& budget) { return Circuit(problem, budget).recover(); }
+inline std::vector<int> recover_circuit(Problem& problem, Budget& budget) {
+    return Circuit(problem, budget).recover();
+}
 
 }  // namespace structure

@@ -13,7 +13,8 @@ class GateFinder {
     std::vector<int> gate;  // the clauses of the gate that was last found
 
     GateFinder(const Problem& problem, Budget& work)
-        : clauses(problem.clauses), budget(work), tally(2 * problem.variables + 2, 0), bit_of(problem.variables + 1, 0) {}
+        : clauses(problem.clauses), budget(work), tally(2 * problem.variables + 2, 0),
+          bit_of(problem.variables + 1, 0) {}
 
     /* The candidates are clauses that contain the variable. */
     bool find(int output, const std::vector<int>& candidates) {
@@ -26,6 +27,19 @@ class GateFinder {
         auto as_wide = [&](int index) { return length(clauses[index]) == width; };
         return width < 8 && length(gate) == 1 << (width - 1) && width == satcount_popcount(proof.variables) + 1 &&
                std::all_of(gate.begin(), gate.end(), as_wide);
+    }
+
+    /* Does the gate that was last found allow every value of its inputs? One pieced together from the gates that read
+     * the variable does not. */
+    bool is_total(int output) const {
+        for (uint64_t firsts = proof.clauses; firsts; firsts &= firsts - 1)
+            for (uint64_t seconds = firsts & (firsts - 1); seconds; seconds &= seconds - 1) {
+                int first = satcount_lowest_bit(firsts), second = satcount_lowest_bit(seconds);
+                const Masks &a = masks[first], &b = masks[second];
+                if ((a.positive & b.negative) | (a.negative & b.positive)) continue;
+                if (has(kept[first], 2 * output) != has(kept[second], 2 * output)) return false;
+            }
+        return true;
     }
 
    private:
@@ -43,6 +57,8 @@ class GateFinder {
     std::vector<Masks> masks;
     Proof proof = {0, 0};
     int steps = 0;
+
+    bool has(int index, int lit) const { return std::count(clauses[index].begin(), clauses[index].end(), lit) > 0; }
 
     /* One clause, of any length, whose other literals are each denied by a binary clause. */
     bool find_conjunction(int output, const std::vector<int>& candidates) {

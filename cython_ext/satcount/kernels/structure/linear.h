@@ -181,7 +181,9 @@ class Linear {
 
     /* Hidden columns come first, so a row that starts in a shown column has no hidden variable. */
     bool fill_matrix(const std::vector<Xor>& sums) {
-        auto rank = [this](int variable) { return std::make_pair(2 * !is_hidden(variable) + !is_solvable(variable), variable); };
+        auto rank = [this](int variable) {
+            return std::make_pair(2 * !is_hidden(variable) + !is_solvable(variable), variable);
+        };
         columns.clear();
         for (const Xor& sum : sums) columns.insert(columns.end(), sum.variables.begin(), sum.variables.end());
         std::sort(columns.begin(), columns.end(), [&](int a, int b) { return rank(a) < rank(b); });
@@ -206,7 +208,8 @@ class Linear {
         for (int column = 0, rank = 0; column < length(columns) && rank < length(rows); column++) {
             if (budget.spent()) return false;
             budget.work += 3 * int64_t(rows.size());
-            auto found = std::find_if(rows.begin() + rank, rows.end(), [&](const auto& row) { return has(row, column); });
+            auto has_column = [column](const std::vector<uint64_t>& row) { return has(row, column); };
+            auto found = std::find_if(rows.begin() + rank, rows.end(), has_column);
             if (found == rows.end()) continue;
             rows[rank].swap(*found);
             const std::vector<uint64_t>& pivot = rows[rank];

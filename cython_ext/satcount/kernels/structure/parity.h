@@ -37,7 +37,8 @@ class Parity {
         budget.work += added * (4 + words);
         int column = 0;
         for (int word = 0; word < words && !column; word++)
-            if (uint64_t rest = row(added)[word] & ~uint64_t(word == 0)) column = 64 * word + satcount_lowest_bit(rest);
+            if (uint64_t rest = row(added)[word] & ~uint64_t(word == 0))
+                column = 64 * word + satcount_lowest_bit(rest);
         if (!column) {
             bool consistent = !has(row(added), 0);
             matrix.resize(matrix.size() - words);

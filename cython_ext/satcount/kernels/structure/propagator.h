@@ -25,6 +25,7 @@ class Propagator {
         work.work += 60 * int64_t(count);
     }
 
+    int64_t stored_bytes() const { return int64_t(sizeof(int) * arena.capacity()); }
     int level() const { return length(level_starts); }
     int level_of(int lit) const { return causes[lit >> 1].level; }
     int reason_of(int lit) const { return causes[lit >> 1].reason; }

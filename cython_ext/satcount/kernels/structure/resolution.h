@@ -51,8 +51,7 @@ class Resolution {
     std::vector<uint64_t> signatures;
     std::vector<int> fresh;  // clauses that have yet to be tried for subsuming others
     std::vector<int> waiting, both;
-    Lits resolvents;  // end to end, each closed by a 0
-
+    Lits resolvents;           // end to end, each closed by a 0
     Role most_role = DEFINED;  // that may be eliminated
 
     static uint64_t signature(const Lits& clause) {
@@ -202,7 +201,7 @@ class Resolution {
     /* Among the clauses that `resolve_all` has just gathered. */
     bool has_counted_gate(int variable) {
         auto counted = [this](int lit) { return problem.counted(lit >> 1); };
-        auto all_counted = [&](int index) { return std::all_of(clauses[index].begin(), clauses[index].end(), counted); };
+        auto all_counted = [&](int at) { return std::all_of(clauses[at].begin(), clauses[at].end(), counted); };
         return finder.find(variable, both) && std::all_of(finder.gate.begin(), finder.gate.end(), all_counted);
     }
 
@@ -238,7 +237,8 @@ class Resolution {
                 resolvents.push_back(0);
                 budget.work += 10 + 4 * size;
                 literals_left -= size;
-                if (size > std::max({LONGEST_RESOLVENT, length(clauses[first]), length(clauses[second])})) literals_left = -1;
+                int longest = std::max({LONGEST_RESOLVENT, length(clauses[first]), length(clauses[second])});
+                if (size > longest) literals_left = -1;
                 if (--clauses_left < 0 || literals_left < 0) break;
             }
             set_marks(first, 0);

@@ -34,8 +34,8 @@ class Solver : public Propagator {
             if (conflicts >= next_reduction || length(arena) > next_collection) {
                 reduce();
                 if (parity.empty() && assumed.empty()) walk();
-            } else if (conflicts >= next_restart && recent_glue > 1.1 * usual_glue) {
-                next_restart = conflicts + 50;
+            } else if (conflicts >= next_restart && recent_glue > 1.05 * usual_glue) {
+                next_restart = conflicts + 20;
                 backtrack(std::min(level(), length(assumed)));
             } else if (level() < length(assumed)) {
                 if (values[assumed[level()]] < 0) return UNSATISFIABLE;
@@ -89,13 +89,15 @@ class Solver : public Propagator {
 
    private:
     enum : uint8_t { IN_CLAUSE = 1, IMPLIED, NEEDED };
-    static constexpr int KEPT_GLUE = 2, DEEPEST_MINIMIZATION = 30, MOST_WALKING = 100000000, FREE_ARENA = 1 << 22;
+    static constexpr int KEPT_GLUE = 2, DEEPEST_MINIMIZATION = 30;
+    static constexpr int MOST_WALKING = 100000000;  // work at a time
+    static constexpr int FREE_ARENA = 1 << 22;      // growth that is allowed before removed clauses are collected
 
     Lits assumed, learned;
     std::vector<uint8_t> marks;
     std::vector<int> marked, exclusions;
     std::vector<int64_t> level_stamps;
-    int64_t next_restart = 50, next_reduction = 1000, reductions = 0, walked_at = 0, next_collection = FREE_ARENA;
+    int64_t next_restart = 20, next_reduction = 1000, reductions = 0, walked_at = 0, next_collection = FREE_ARENA;
     double walk_share = 0.5;  // of the work since the last model or walk
     double recent_glue = 0, usual_glue = 0;
 

@@ -106,6 +106,7 @@ inline void vivify(Problem& problem, bool drop_redundant, Budget& budget) {
         for (int lit : clause) busy[lit]++;
     }
     auto longer = [&](int a, int b) { return problem.clauses[a].size() > problem.clauses[b].size(); };
+    auto busier = [&](int a, int b) { return busy[a] != busy[b] ? busy[a] > busy[b] : a < b; };
     std::stable_sort(order.begin(), order.end(), longer);
     std::vector<uint8_t> redundant(stored.size(), 0);
     Lits shorter;
@@ -115,7 +116,7 @@ inline void vivify(Problem& problem, bool drop_redundant, Budget& budget) {
         Lits& clause = problem.clauses[index];
         auto is_true = [&](int lit) { return solver.values[lit] > 0; };
         if (stored[index] == Solver::NONE || std::any_of(clause.begin(), clause.end(), is_true)) continue;
-        std::sort(clause.begin(), clause.end(), [&](int a, int b) { return busy[a] != busy[b] ? busy[a] > busy[b] : a < b; });
+        std::sort(clause.begin(), clause.end(), busier);
         budget.work += 100 + 20 * length(clause);
         solver.ignored = stored[index];
         bool implied = false;

@@ -9,7 +9,8 @@ namespace structure {
 class Walk {
    public:
     /* Starts from these signs, by variable. */
-    explicit Walk(const std::vector<uint8_t>& phases) : signs(phases), lists(2 * phases.size()), breaks(phases.size(), 0) {
+    explicit Walk(const std::vector<uint8_t>& phases)
+        : signs(phases), lists(2 * phases.size()), breaks(phases.size(), 0) {
         for (int count = 0; count < MOST_BREAKS; count++) chances[count] = std::pow(0.9 + count, -2.06);
     }
 
