@@ -4,91 +4,84 @@ import math
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from satcount import numbers
 from satcount.cnf.formula import Formula, Literals
-from satcount.kernels.exact.counter import Counter, Decomposition, Problem
-from satcount.methods.exact.weights import KernelWeights
-from satcount.options.run import SEED
+from satcount.cnf.simplify import simplify
+from satcount.methods.exact.portfolio import SHOWN, Portfolio
 from satcount.run.context import Run
 from satcount.run.estimate import Estimate
 
 METHOD = "exact"
 
-_TURN_WORK = 5_000_000
+_MOST_UNUSED_VARIABLES = 100_000  # each would take some 300 bytes in the kernel
 
 
 class ExactSearch:
     """Counts a formula that has no XOR rows, multiplier included. Work is in roughly nanoseconds, and repeats exactly.
 
     `support`, if given, is an independent support: shown variables, all weighted ones among them, whose values fix the
-    other shown ones.
+    other shown ones. With `record` the search counts nothing, and leaves a `circuit`.
     """
 
-    def __init__(self, formula: Formula, run: Run, support: Literals | None = None) -> None:
-        self._formula, self._run = formula, run
-        self._seed = run.options[SEED] % 2**64
+    def __init__(self, formula: Formula, run: Run, support: Literals | None = None, record: bool = False) -> None:
+        if not record and formula.variables > len(formula.clauses.literals) + _MOST_UNUSED_VARIABLES:
+            formula, support = simplify(formula, run.stop).formula, None
+        self._formula, self._run, self._record = formula, run, record
         roles = formula.shown_mask()
-        roles[roles > 0 if support is None else support] = 2
-        self._problem = Problem(roles, formula.clauses.literals, formula.clauses.starts)
-        self._weights = KernelWeights(formula.weights)
-        self._counters = [self._new_counter(learning=True)]
-        self._decomposition: Decomposition | None = None
+        roles[roles > 0 if support is None else support] = SHOWN
+        self._portfolio = Portfolio(formula, roles, run, record)
         self._outcome: Estimate | None = None
         self._log_lower = -math.inf
-        self._any_model: ExactSearch | None = None
+        self._any_model: ExactSearch | None = None  # where weights sum to 0, it tells whether there is a model
 
     @property
     def work(self) -> int:
-        helpers = (*self._counters, self._decomposition, self._any_model)
-        return sum(helper.work for helper in helpers if helper)
+        return self._portfolio.work + (self._any_model.work if self._any_model else 0)
 
     def advance(self, work: int) -> Estimate | None:
         """The count, or None if this much more work was not enough. Raises Cancelled once the stop is due."""
         limit = self.work + work
-        while self._outcome is None and self.work < limit:
-            self._take_turn(min(_TURN_WORK, limit - self.work))
+        while self._outcome is None and (left := limit - self.work) > 0:
+            if self._portfolio.value is None:
+                self._portfolio.take_turn(left)
+            if self._portfolio.value is not None:
+                self._outcome = self._conclusion(self._portfolio.value, left)
         return self._outcome
 
     def progress(self) -> float:
-        """A rough guess of the share of the search that is done."""
-        return max(counter.progress() for counter in self._counters)
+        """A rough guess of the share of the work that is done."""
+        if self._portfolio.value is not None:
+            return 1.0
+        return self.work / (self.work + self._portfolio.work_left())
 
     def log_lower(self) -> float | None:
         """A certain lower bound from the models counted so far; None before the first, and with negative weights."""
-        if self._weights.any_negative or self._formula.multiplier <= 0:
+        if self._portfolio.weights.any_negative or self._formula.multiplier <= 0:
             return None
-        self._log_lower = log = max(self._log_lower, *(counter.log_lower() for counter in self._counters))
-        if log == -math.inf:
-            return None
-        return log + self._weights.log_scale + numbers.log_of(self._formula.multiplier)
+        self._log_lower = max(self._log_lower, self._portfolio.log_lower())
+        return None if self._log_lower == -math.inf else self._log_lower + numbers.log_of(self._formula.multiplier)
 
-    def _new_counter(self, learning: bool) -> Counter:
-        counter = Counter(self._problem, self._weights.real, learning, self._run.memory_bytes // 4, self._seed)
-        self._weights.install(counter)
-        return counter
+    def circuit(self) -> NDArray[np.int32]:
+        """Once a recording search has ended: the trace of kernels/exact/trace.h; empty if there is no model."""
+        return self._portfolio.memory.trace() if self._portfolio.value else np.zeros(0, np.int32)
 
-    def _take_turn(self, work: int) -> None:
-        if self._any_model:
-            if found := self._any_model.advance(work):
-                self._outcome = replace(self._zero, satisfiable=bool(found.value) or None)
-            return
-        if self._decomposition is None:
-            self._decomposition = Decomposition(self._problem, self._seed)
-            self._decomposition.improve(0, self._run.stop)
-            self._counters[0].follow(self._decomposition)
-        if len(self._counters) == 1 and self._counters[0].work > _TURN_WORK:
-            self._counters.append(self._new_counter(learning=False))
-        counter = min(self._counters, key=lambda counter: counter.work)
-        if counter.advance(work, self._run.stop):
-            self._finish(counter)
+    @property
+    def trace_bytes(self) -> int:
+        return self._portfolio.memory.trace_bytes
 
-    def _finish(self, counter: Counter) -> None:
+    def _conclusion(self, value: numbers.Number, work: int) -> Estimate | None:
+        if self._record:
+            return Estimate(METHOD)
         formula = self._formula
-        estimate = Estimate.exactly(numbers.product([self._weights.value_of(counter), formula.multiplier]), METHOD)
-        if estimate.value == 0 and (formula.weights or formula.multiplier == 0):
-            self._zero = estimate
-            bare = Formula(formula.variables, formula.clauses, shown=np.zeros(0, np.int32))
-            self._any_model = ExactSearch(bare, self._run)
-        else:
-            self._outcome = estimate
+        estimate = Estimate.exactly(numbers.product([value, formula.multiplier]), METHOD)
+        if estimate.value or not (value or formula.weights):
+            return estimate
+        if not value:
+            nothing_shown = Formula(formula.variables, formula.clauses, shown=np.zeros(0, np.int32))
+            self._any_model = self._any_model or ExactSearch(nothing_shown, self._run)
+            found = self._any_model.advance(work)
+            if found is None or not found.value:
+                return found and estimate
+        return replace(estimate, satisfiable=True)

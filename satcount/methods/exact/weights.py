@@ -10,15 +10,16 @@ from satcount.numbers import LN2, WIDE, Number
 
 # Weights with at most this many digits in all are scaled to integers, and so counted without rounding. Negative
 # weights get more room, since a sum that cancels would lose all of a double's digits.
-_MOST_DIGITS = 120
+_MOST_DIGITS = 40
 _MOST_DIGITS_IF_NEGATIVE = 200_000
+_SMALLEST_FLOAT = 1e-280
 _TWO = Decimal(2)
 
 
 class KernelWeights:
     def __init__(self, weights: Weights | None) -> None:
-        self._weighted = weights is not None
-        pairs = {variable: pair for variable, pair in (weights or {}).items() if pair != (1, 1)}
+        self.weighted = weights is not None
+        self._pairs = pairs = {variable: pair for variable, pair in (weights or {}).items() if pair != (1, 1)}
         self.any_negative = any(min(pair) < 0 for pair in pairs.values())
         units = {variable: _last_place(pair) for variable, pair in pairs.items()}
         digits = sum(max(w.adjusted() - units[v] + 1 if w else 0 for w in pair) for v, pair in pairs.items())
@@ -39,15 +40,30 @@ class KernelWeights:
     def value_of(self, counter: Counter) -> Number:
         """The count of a finished search."""
         if self.real:
-            mantissa, exponent = counter.result()
-            return WIDE.multiply(Decimal(mantissa), WIDE.power(_TWO, exponent)) if mantissa else Decimal(0)
+            return from_real(*counter.result())
         whole = counter.result()
-        return WIDE.scaleb(numbers.as_decimal(whole), self._power_of_ten) if self._weighted else whole
+        return WIDE.scaleb(numbers.as_decimal(whole), self._power_of_ten) if self.weighted else whole
+
+    def at_most_one(self, variables: int) -> tuple[list[float], Decimal] | None:
+        """Floats by literal code, none if there are no weights, and the factor taken out. None if one is too small."""
+        floats, factor = [1.0] * (2 * variables + 2 if self._pairs else 0), Decimal(1)
+        for variable, pair in self._pairs.items():
+            larger = max(pair) or Decimal(1)
+            factor = WIDE.multiply(factor, larger)
+            for code, weight in enumerate(pair, 2 * variable):
+                floats[code] = float(WIDE.divide(weight, larger))
+                if weight and floats[code] < _SMALLEST_FLOAT:
+                    return None
+        return floats, factor
 
     @property
     def log_scale(self) -> float:
         """What turns the logarithm of the kernel's count into that of the formula's."""
         return self._power_of_ten * numbers.LN10
+
+
+def from_real(mantissa: float, exponent: int) -> Decimal:
+    return WIDE.multiply(Decimal(mantissa), WIDE.power(_TWO, exponent)) if mantissa else Decimal(0)
 
 
 def _last_place(pair: tuple[Decimal, Decimal]) -> int:

@@ -1,20 +1,25 @@
-"""Each kind of search in the kernel, on its own, against brute force."""
+"""Each way of counting in the kernel, against brute force and against the others."""
 
 import random
+from dataclasses import replace
+from decimal import Decimal
 
 import numpy as np
 import pytest
 
-from satcount.kernels.exact.counter import Counter, Decomposition, Problem
+from satcount.kernels.exact.counter import Counter, Decomposition, Memory, Problem, Tables
 from satcount.kernels.stop import Stop
+from satcount.methods.exact.portfolio import Style
+from satcount.methods.exact.tabulation import Tabulation
+from satcount.methods.exact.weights import KernelWeights
 from support.formulas import brute_force, formula_of, random_clauses
 
 
-def mixed_formula(seed, variables=15):
+def mixed_formula(seed, variables=15, reaches=(4, 6, 15), most_clauses=60):
     """Clauses of several lengths over nearby variables, so that components form and some of them have no model."""
     rng = random.Random(seed)
-    reach, clauses = rng.choice((4, 6, variables)), []
-    for _ in range(rng.randint(variables, 4 * variables)):
+    reach, clauses = rng.choice(reaches), []
+    for _ in range(rng.randint(variables, most_clauses)):
         first = rng.randint(1, variables - reach + 1)
         chosen = rng.sample(range(first, first + reach), min(reach, rng.choice((2, 3, 3, 3, 3, 4, 5))))
         clauses.append([v * rng.choice((1, -1)) for v in chosen])
@@ -22,7 +27,7 @@ def mixed_formula(seed, variables=15):
     return formula_of(variables, clauses, shown=shown)
 
 
-def circuit(seed, inputs=8, gates=9):
+def circuit(seed, inputs, gates):
     """Inputs come first, and every gate is defined by them."""
     rng = random.Random(seed)
     clauses = []
@@ -35,39 +40,99 @@ def circuit(seed, inputs=8, gates=9):
     return formula_of(inputs + gates, clauses + random_clauses(inputs + gates, rng.randint(1, 8), seed))
 
 
-def count(formula, learning, cache_bytes=10**6, roles=None, step=10**9):
-    roles = 2 * formula.shown_mask() if roles is None else roles
-    problem = Problem(roles, formula.clauses.literals, formula.clauses.starts)
-    counter, decomposition = Counter(problem, False, learning, cache_bytes, 1), Decomposition(problem, 1)
-    turns = 0
-    while not counter.advance(step, Stop()):
+def problem_of(formula, roles=None):
+    return Problem(
+        2 * formula.shown_mask() if roles is None else roles, formula.clauses.literals, formula.clauses.starts
+    )
+
+
+def count(formula, styles, cache_bytes=10**6, roles=None, step=10**9):
+    """The searches take turns, share a cache and start again twice. All of them must end with one count."""
+    problem, memory, weights = problem_of(formula, roles), Memory(cache_bytes, 1), KernelWeights(formula.weights)
+    counters, decomposition = (
+        [Counter(problem, memory, style, weights.real) for style in styles],
+        Decomposition(problem, 1),
+    )
+    for counter in counters:
+        weights.install(counter)
+    values, turns = [], 0
+    while counters:
         turns += 1
-        if turns in (3, 20):
-            decomposition.improve(0, Stop())
-            counter.follow(decomposition)
-    return counter.result()
+        for counter in list(counters):
+            if counter.advance(step, Stop()):
+                values.append(weights.value_of(counter))
+                counters.remove(counter)
+            elif turns in (3, 20):
+                decomposition.improve(10**5, Stop())
+                counter.follow(decomposition)
+    assert all(value == values[0] or abs(value / values[0] - 1) < 1e-12 for value in values)
+    return values[0]
 
 
-@pytest.mark.parametrize("learning", [True, False])
-def test_counts_and_projected_counts(learning):
-    for seed in range(150):
+def tabulate(formula):
+    problem = problem_of(formula)
+    decomposition = Decomposition(problem, 1)
+    decomposition.improve(10**5, Stop())
+    tables = Tables(problem, decomposition, 10**8)
+    tabulation = Tabulation(tables, KernelWeights(formula.weights), formula.variables, formula.variables)
+    tabulation.advance(10**12, Stop())
+    return tabulation.value
+
+
+def with_weights(formula, seed):
+    rng = random.Random(seed)
+    shown = np.flatnonzero(formula.shown_mask()).tolist()
+    weights = {v: (Decimal(str(rng.random())), Decimal(rng.choice("0111155"))) for v in shown if rng.random() < 0.8}
+    return replace(formula, weights=weights)
+
+
+@pytest.mark.parametrize("style", Style)
+def test_counts_and_projected_counts(style):
+    for seed in range(100):
         formula = mixed_formula(seed)
         expected = brute_force(formula)
-        assert count(formula, learning) == expected
-        assert count(formula, learning, cache_bytes=0, step=500) == expected
+        assert count(formula, [style]) == expected
+        assert count(formula, [style], cache_bytes=0, step=500) == expected
 
 
-@pytest.mark.parametrize("learning", [True, False])
-def test_defined_variables_do_not_change_the_count(learning):
+def test_tables_and_weights():
+    for seed in range(100):
+        formula = mixed_formula(seed)
+        assert tabulate(formula) == brute_force(formula)
+        weighted = with_weights(formula, seed)
+        expected = pytest.approx(brute_force(weighted), rel=1e-12, abs=0)
+        assert float(tabulate(weighted)) == expected
+        assert float(count(weighted, Style, step=2000)) == expected
+
+
+def test_larger_formulas_on_which_all_ways_agree():
+    satisfiable = 0
+    for seed in range(60):
+        formula = mixed_formula(seed, variables=60, reaches=(6, 8, 11), most_clauses=170)
+        expected = tabulate(formula)
+        if expected is not None:
+            assert count(formula, Style, cache_bytes=10 ** (5 + seed % 3), step=20_000) == expected
+            satisfiable += expected > 0
+    assert satisfiable > 30
+
+
+def test_defined_variables_do_not_change_the_count():
     for seed in range(40):
-        formula = circuit(seed)
-        roles = np.array([0] + [2] * 8 + [1] * 9, np.uint8)
-        assert count(formula, learning, roles=roles, step=2000) == brute_force(formula)
+        formula = circuit(seed, inputs=14, gates=60)
+        roles = np.array([0] + [2] * 14 + [1] * 60, np.uint8)
+        assert count(formula, Style, roles=roles, step=5000) == count(formula, [Style.PLAIN])
 
 
-def test_both_searches_agree_where_clauses_are_learned_and_forgotten():
-    formula = formula_of(150, random_clauses(150, 615, seed=4))
-    assert count(formula, True, cache_bytes=20_000, step=10**5) == count(formula, False) > 0
+def test_searches_agree_where_clauses_are_learned_and_forgotten():
+    formula = formula_of(150, random_clauses(150, 640, seed=4))
+    assert count(formula, [Style.PRESSURE], cache_bytes=20_000, step=10**5) == count(formula, [Style.PLAIN]) > 0
+
+
+def test_tables_give_up_where_floats_would_lose_a_term():
+    weights = dict.fromkeys(range(1, 5), ("1e-200", 1))
+    all_true = formula_of(4, [[-1, 2], [-2, 3], [-3, 4], [-4, 1], [1, 2, 3, 4]], weights=weights)
+    assert tabulate(all_true) is None
+    assert float(count(all_true, Style) * Decimal("1e800")) == pytest.approx(1)
 
 
 @pytest.mark.parametrize("cache_bytes", [3000, 10**7])
@@ -77,4 +142,4 @@ def test_long_numbers_in_a_cache_that_overflows(cache_bytes):
     before, expected = 1, 2
     for _ in range(length - 1):
         before, expected = expected, before + expected
-    assert count(chain, True, cache_bytes, step=1000) == expected
+    assert count(chain, [Style.STRUCTURE], cache_bytes, step=1000) == tabulate(chain) == expected

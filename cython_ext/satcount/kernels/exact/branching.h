@@ -7,6 +7,13 @@
 
 namespace exact {
 
+// No one way to search suits all formulas.
+enum class Style {
+    STRUCTURE,  // learns, and follows a tree decomposition
+    PRESSURE,   // learns, and branches where the formula is tightest
+    PLAIN,      // learns nothing, and looks further ahead
+};
+
 class Branching {
 public:
     std::vector<float> priorities;  // by variable, from a tree decomposition, in units of one occurrence
@@ -15,6 +22,28 @@ public:
     Branching(const Cnf& cnf, const std::vector<u8>& roles, const Components& components, const Solver& solver)
         : priorities(cnf.variables + 1, 0), roles(roles), components(components), solver(solver),
           needs(cnf.literal_bound(), 0), slacks(cnf.literal_bound(), 1) {}
+
+    Variable choose(const Component& component, Style style) {
+        if (style == Style::STRUCTURE) return by_structure(component);
+        if (style == Style::PRESSURE) return by_pressure(component, 1, TUNE(sum, 0.3), TUNE(pact, 15));
+        return by_pressure(component, int(TUNE(rounds, 2)), TUNE(psum, 0.03), 0);
+    }
+
+    // Of the variable last chosen: the literal that constrains the rest less.
+    Literal looser_literal(Variable variable) const { return 2 * variable + (needs[2 * variable + 1] > needs[2 * variable]); }
+
+    // A false literal leaves the rest of its clauses as they are.
+    void note_assigned(const std::vector<Variable>& assigned) {
+        for (Variable variable : assigned) slacks[2 * variable] = slacks[2 * variable + 1] = 1;
+    }
+
+private:
+    static constexpr float SLACK = 0.3f, LEAST_SLACK = 0.02f;
+
+    const std::vector<u8>& roles;
+    const Components& components;
+    const Solver& solver;
+    std::vector<float> needs, slacks;  // by literal
 
     // High in the decomposition, in many open clauses and in many recent conflicts.
     Variable by_structure(const Component& component) {
@@ -26,7 +55,7 @@ public:
             work += 6 + clause.end - clause.start;
         }
         work += 2 * i64(component.shorts.size());
-        float weight = float(TUNE(act, 10));
+        float weight = float(TUNE(act, 50));
         return best(component, [&](Variable variable) {
             float occurrences = needs[2 * variable] + needs[2 * variable + 1];
             return double(priorities[variable]) + occurrences + weight * solver.activity.share(variable);
@@ -35,38 +64,26 @@ public:
 
     // The variable that constrains the rest most in both of its values, in the manner of a look-ahead solver. A
     // literal is needed by a clause as far as the others are slack, and slack as far as its negation is needed.
-    Literal by_pressure(const Component& component, int rounds) {
+    Variable by_pressure(const Component& component, int rounds, double sum_weight, double activity_weight) {
         Span<const Variable> variables = components.variables_of(component);
-        float slack = float(TUNE(slack, 0.3));
-        for (Variable variable : variables) slacks[2 * variable] = slacks[2 * variable + 1] = slack;
+        for (Variable variable : variables) slacks[2 * variable] = slacks[2 * variable + 1] = SLACK;
         for (int round = 1;; ++round) {
             measure_needs(component);
             if (round == rounds) break;
             float total = 1e-30f;
             for (Variable variable : variables) total += needs[2 * variable] + needs[2 * variable + 1];
-            float scale = slack * 2 * float(variables.size()) / total, floor = float(TUNE(floor, 0.02));
+            float scale = SLACK * 2 * float(variables.size()) / total;
             for (Variable variable : variables) {
-                slacks[2 * variable] = std::min(floor + scale * needs[2 * variable + 1], float(TUNE(cap, 1)));
-                slacks[2 * variable + 1] = std::min(floor + scale * needs[2 * variable], float(TUNE(cap, 1)));
+                slacks[2 * variable] = std::min(LEAST_SLACK + scale * needs[2 * variable + 1], 1.0f);
+                slacks[2 * variable + 1] = std::min(LEAST_SLACK + scale * needs[2 * variable], 1.0f);
             }
         }
-        Variable chosen = best(component, [&](Variable variable) {
+        return best(component, [&](Variable variable) {
             double positive = needs[2 * variable], negative = needs[2 * variable + 1];
-            return positive * negative + TUNE(sum, 0.01) * (positive + negative) + priorities[variable];
+            double pressure = positive * negative + sum_weight * (positive + negative);
+            return pressure * (1 + activity_weight * solver.activity.share(variable));
         });
-        return 2 * chosen + (needs[2 * chosen + 1] > needs[2 * chosen]);
     }
-
-    // A false literal leaves the rest of its clauses as they are.
-    void note_assigned(const std::vector<Variable>& assigned) {
-        for (Variable variable : assigned) slacks[2 * variable] = slacks[2 * variable + 1] = 1;
-    }
-
-private:
-    const std::vector<u8>& roles;
-    const Components& components;
-    const Solver& solver;
-    std::vector<float> needs, slacks;  // by literal
 
     template <class Score>
     Variable best(const Component& component, Score score_of) {

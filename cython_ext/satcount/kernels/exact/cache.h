@@ -1,8 +1,6 @@
 // The counts of components that were met before, in bounded memory.
 #pragma once
-#include <cstring>
-
-#include "cnf.h"
+#include "memory.h"
 
 namespace exact {
 
@@ -14,9 +12,9 @@ struct Key {
 // Open addressing in a short window. A full window gives up the entry that was cheapest to count.
 class Cache {
 public:
-    i64 work = 0;
+    const u64 seed;  // of the keys: searches that share the cache must agree on them
 
-    explicit Cache(i64 bytes) : entries(WINDOW + SMALLEST), most_spilled(size_t(bytes / 48)) {
+    Cache(i64 bytes, u64 seed) : seed(seed), entries(WINDOW + SMALLEST), most_spilled(size_t(bytes / 48)) {
         // A table and the one that it grows from take three quarters; long numbers take the rest.
         while (i64(most_slots * 2 * sizeof(Entry)) <= bytes / 2 + bytes / 16) most_slots *= 2;
         most_spilled = std::min<size_t>(most_spilled, size_t(1) << 30);
@@ -29,7 +27,7 @@ public:
     }
 
     template <class Number>
-    bool find(const Key& key, Number& count) {
+    bool find(const Key& key, Number& count, i64& work) const {
         work += probe_work;
         const Entry* entry = &entries[key.first & (slots - 1)];
         for (const Entry* end = entry + WINDOW; entry != end && entry->cost; ++entry) {
@@ -42,21 +40,21 @@ public:
     }
 
     template <class Number>
-    void store(const Key& key, const Number& count, i64 work_spent) {
-        if (2 * used > slots && slots < most_slots) grow();
+    void store(const Key& key, const Number& count, i64 work_spent, i64& work) {
+        if (2 * used > slots && slots < most_slots) grow(), work += 25 * i64(slots);
         Entry entry{key.first, key.second >> 16, 1, SPILLED, count.sign(), {}};
         while (work_spent >>= 1) ++entry.cost;
         u32 size = count.words();
         if (size <= INLINE_WORDS) {
             entry.size = size;
-            if (size) std::memcpy(entry.words, count.data(), 4 * size);
+            count.pack(entry.words);
         } else {
             if (size > most_spilled / 2) return;
-            if (spilled.size() + size > most_spilled) shed_spilled();
+            if (spilled.size() + size > most_spilled) shed_spilled(), work += 10 * i64(slots);
             entry.words[0] = u32(spilled.size());
             entry.words[1] = size;
             spilled.resize(spilled.size() + size);
-            std::memcpy(&spilled[entry.words[0]], count.data(), 4 * size);
+            count.pack(&spilled[entry.words[0]]);
         }
         place(entry);
     }
@@ -74,7 +72,9 @@ private:
         u32 words[INLINE_WORDS];  // the count, or its place and size in `spilled`
     };
 
-    std::vector<Entry> entries;
+    using Table = std::vector<Entry, TableAllocator<Entry>>;
+
+    Table entries;
     std::vector<u32> spilled;
     size_t slots = SMALLEST, most_slots = SMALLEST, used = 0, most_spilled;
     i64 probe_work = 15;
@@ -90,12 +90,11 @@ private:
 
     void grow() {
         slots *= 2;
-        std::vector<Entry> old(slots + WINDOW);
+        Table old(slots + WINDOW);
         old.swap(entries);
         used = 0;
         for (const Entry& entry : old)
             if (entry.cost) place(entry);
-        work += 25 * i64(slots);
         if (slots >= 1 << 16) probe_work += 15;  // the table outgrows the processor's caches
     }
 
@@ -121,7 +120,6 @@ private:
             kept.insert(kept.end(), words, words + entry.words[1]);
         }
         spilled.swap(kept);
-        work += 10 * i64(slots);
     }
 };
 

@@ -4,6 +4,7 @@ from libc.string cimport memcpy
 from libcpp.memory cimport unique_ptr
 from libcpp.vector cimport vector
 
+from satcount.kernels.arrays cimport array_of
 from satcount.kernels.common cimport i32, i64, u8, u32, u64
 from satcount.kernels.stop cimport Stop
 
@@ -16,16 +17,23 @@ cdef extern from "satcount/kernels/exact/search.h" namespace "exact" nogil:
     cdef cppclass Cnf:
         Cnf(u32 variables, const u8* roles, const i32* literals, const i64* starts, i64 rows) except +
 
+    cdef cppclass Cache:
+        Cache(i64 bytes, u64 seed) except +
+
+    cdef cppclass Trace:
+        vector[u32] items
+        bint recording
+
     cdef cppclass AnySearch:
         void set_weight(u32 variable, u32 which, const u32* words, u32 size, bint sign) except +
         void restart_with(const vector[float]& priorities) except +
         bint advance(i64 work) except +
         i64 work()
-        double progress()
+        double log_work_left()
         double log_lower()
         bint result(vector[u32]& words) except +
 
-    AnySearch* new_search(const Cnf& cnf, bint real, bint learning, i64 cache_bytes, u64 seed) except +
+    AnySearch* new_search(const Cnf& cnf, int style, bint real, Cache& cache, Trace& trace) except +
 
 
 cdef extern from "satcount/kernels/exact/decomposition.h" namespace "exact" nogil:
@@ -35,7 +43,22 @@ cdef extern from "satcount/kernels/exact/decomposition.h" namespace "exact" nogi
         double log2_cost
         Decomposer(const Cnf& cnf, u64 seed) except +
         bint try_again() except +
+        vector[u32] order() except +
         vector[float] priorities() except +
+
+
+cdef extern from "satcount/kernels/exact/tables.h" namespace "exact" nogil:
+    cdef cppclass TablePlan:
+        i64 pass_work
+        TablePlan(const Cnf& cnf, vector[u32] order, i64 bytes) except +
+
+    cdef cppclass AnyTablePass:
+        i64 work, exponent
+        bint failed
+        double mantissa
+        bint advance(i64 work) except +
+
+    AnyTablePass* new_table_pass(const TablePlan& plan, u32 modulus, const vector[double]& weights) except +
 
 
 cdef i64 SLICE_WORK = 5_000_000  # between two looks at the stop
@@ -84,17 +107,38 @@ cdef class Decomposition:
         return self.decomposer.get().log2_cost
 
 
-cdef class Counter:
-    """One resumable search. Its numbers are integers or, if `real`, pairs of a float and an exponent of 2."""
+cdef class Memory:
+    """What the searches on one problem share: the cache and, if they are `recording` instead of counting, the trace."""
 
-    cdef Problem problem  # the search points into it
+    cdef unique_ptr[Cache] cache
+    cdef Trace branches
+
+    def __init__(self, i64 cache_bytes, u64 seed, bint recording=False):
+        self.cache.reset(new Cache(cache_bytes, seed))
+        self.branches.recording = recording
+
+    def trace(self):
+        return array_of(self.branches.items.data(), self.trace_bytes, "i4")
+
+    @property
+    def trace_bytes(self):
+        return 4 * self.branches.items.size()
+
+
+cdef class Counter:
+    """One resumable search in a style of branching.h. It counts in integers or, if `real`, in pairs of a float and an
+    exponent of 2.
+    """
+
+    cdef Problem problem  # the search points into these two
+    cdef Memory memory
     cdef unique_ptr[AnySearch] search
     cdef bint real
 
-    def __init__(self, Problem problem not None, bint real, bint learning, i64 cache_bytes, u64 seed):
-        self.problem, self.real = problem, real
+    def __init__(self, Problem problem not None, Memory memory not None, int style, bint real=False):
+        self.problem, self.memory, self.real = problem, memory, real
         with nogil:
-            self.search.reset(new_search(problem.cnf.get()[0], real, learning, cache_bytes, seed))
+            self.search.reset(new_search(problem.cnf.get()[0], style, real, memory.cache.get()[0], memory.branches))
 
     def set_weights(self, u32 variable, weights):
         """Of a shown variable when true, when false, and the two together. Only before the search starts."""
@@ -138,8 +182,47 @@ cdef class Counter:
     def work(self):
         return self.search.get().work()
 
-    def progress(self):
-        return self.search.get().progress()
+    def log_work_left(self):
+        return self.search.get().log_work_left()
 
     def log_lower(self):
         return self.search.get().log_lower()
+
+
+cdef class Tables:
+    """Passes of dynamic programming along a decomposition as it is now."""
+
+    cdef Problem problem
+    cdef unique_ptr[TablePlan] plan
+    cdef unique_ptr[AnyTablePass] current
+
+    def __init__(self, Problem problem not None, Decomposition decomposition not None, i64 memory_bytes):
+        self.problem = problem
+        with nogil:
+            self.plan.reset(new TablePlan(problem.cnf.get()[0], decomposition.decomposer.get().order(), memory_bytes))
+
+    @property
+    def pass_work(self):
+        """None if the tables do not fit."""
+        return self.plan.get().pass_work if self.plan.get().pass_work >= 0 else None
+
+    def start(self, u32 modulus, weights=()):
+        """A pass modulo an odd number below 2^31; or, for 0, in floats, with weights by literal code of at most 1."""
+        cdef vector[double] by_literal = weights
+        if self.pass_work is None:
+            raise ValueError("the tables do not fit")
+        self.current.reset(new_table_pass(self.plan.get()[0], modulus, by_literal))
+
+    def advance(self, i64 work):
+        """The work done, and whether the pass has ended."""
+        cdef AnyTablePass* current = self.current.get()
+        cdef i64 before = current.work
+        cdef bint ended
+        with nogil:
+            ended = current.advance(min(work, SLICE_WORK))
+        return current.work - before, ended
+
+    def result(self):
+        """A float and an exponent of 2; None if floats could not hold the range of a table."""
+        cdef AnyTablePass* current = self.current.get()
+        return None if current.failed else (current.mantissa, current.exponent)

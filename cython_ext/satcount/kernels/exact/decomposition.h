@@ -3,7 +3,8 @@
 #include <memory>
 #include <utility>
 
-#include "elimination.h"
+#include "refinement.h"
+#include "tree.h"
 
 namespace exact {
 
@@ -19,7 +20,7 @@ public:
         for (u32 vertex = 0; vertex < graph.size(); ++vertex)
             tiers.push_back(vertex > variables || cnf.roles[vertex] != HIDDEN);
         SparseEliminator sparse(graph);
-        sparse.run(outer, tiers, u32(TUNE(dense, 2000)), sparse.work + STEP_WORK);
+        sparse.run(outer, tiers, 2000, sparse.work + STEP_WORK);
         if (outer.core.size() <= LARGEST_MATRIX) {
             std::vector<u32> place(graph.size());
             for (u32 at = 0; at < outer.core.size(); ++at) place[outer.core[at]] = at;
@@ -41,34 +42,37 @@ public:
     // One more try. False if there is nothing to try.
     bool try_again() {
         if (!dense) return false;
-        DenseEliminator eliminator = *dense;
-        float degree_weight = tries ? 0.01f * float(1 << random.below(10)) : 0.01f;
-        float noise = tries ? 0.01f * float(1 << random.below(7)) : 0;
-        Elimination inner = eliminator.run(core_tiers, degree_weight, noise, random, STEP_WORK);
-        work += eliminator.work + i64(core_graph.size()) * core_graph.size() / 64;
-        ++tries;
-        Elimination whole = outer;
-        whole.core.clear();
-        for (u32 vertex : inner.core) whole.core.push_back(outer.core[vertex]);
-        for (u32 at = 0; at < inner.order.size(); ++at) {
-            whole.order.push_back(outer.core[inner.order[at]]);
-            for (u32 member : inner.bags[at]) whole.bags.items.push_back(outer.core[member]);
-            whole.bags.end_row();
+        Elimination candidate, whole = outer;
+        if (tries < 4 || !inner.core.empty() || inner.order.empty() || width > 200 || TUNE(fresh, 4) * fresh_work < work) {
+            candidate = fresh_elimination();
+        } else {
+            Refinement refinement(core_graph, core_tiers, inner, random);
+            candidate = refinement.run();
+            work += refinement.work;
         }
-        adopt(whole);
+        whole.append(candidate, outer.core);
+        if (adopt(whole)) inner = std::move(candidate);
         return true;
+    }
+
+    // The variables in the order of their elimination.
+    std::vector<Variable> order() const {
+        std::vector<Variable> all = best.order;
+        all.insert(all.end(), best.core.begin(), best.core.end());
+        all.erase(std::remove_if(all.begin(), all.end(), [&](u32 vertex) { return !vertex || vertex > variables; }), all.end());
+        return all;
     }
 
     // By variable: highest in the central bag, and falling from bag to bag away from it.
     std::vector<float> priorities() {
-        std::vector<u32> depths = depths_from_centre();
+        std::vector<u32> depths = BagTree(best, tiers).depths_from_centres(width < 8 ? 60u << width : NONE);
+        work += 200 * i64(best.order.size()) + 5 * i64(best.bags.items.size());
         u32 deepest = 1, branchable = 0;
         for (Variable variable = 1; variable <= variables; ++variable)
             if (depths[variable] != NONE) deepest = std::max(deepest, depths[variable]), ++branchable;
         // The narrower the decomposition, the more it overrules the other scores.
         double ratio = double(branchable) / std::max(width, 1u);
         double step = std::min(TUNE(td, 100) * std::exp(std::min(ratio, 30.0)) / std::max(branchable, 1u) / deepest, 1e4);
-        if (TUNE(step, -1) >= 0) step = TUNE(step, -1);
         std::vector<float> priorities(variables + 1, 0);
         for (Variable variable = 1; variable <= variables; ++variable)
             if (depths[variable] != NONE) priorities[variable] = float(-step * depths[variable]);
@@ -82,7 +86,8 @@ private:
     u32 variables, tries = 0;
     Random random;
     std::vector<u8> tiers, core_tiers;
-    Elimination outer, best;  // `outer` is the start that all tries share
+    i64 fresh_work = 0;
+    Elimination outer, inner, best;  // all tries start with `outer`; the best goes on with `inner`, on the core graph
     Rows core_graph;
     std::unique_ptr<DenseEliminator> dense;
 
@@ -116,7 +121,7 @@ private:
         return graph;
     }
 
-    void adopt(const Elimination& candidate) {
+    bool adopt(const Elimination& candidate) {
         u32 widest = u32(candidate.core.size());
         for (u32 at = 0; at < candidate.order.size(); ++at)
             if (tiers[candidate.order[at]]) widest = std::max(widest, candidate.bags[at].size());
@@ -124,60 +129,39 @@ private:
         for (u32 at = 0; at < candidate.order.size(); ++at)
             if (tiers[candidate.order[at]]) sum += std::exp2(double(candidate.bags[at].size()) - widest);
         work += 20 * i64(candidate.order.size()) + 2 * i64(candidate.bags.items.size());
-        if (widest + std::log2(sum) >= log2_cost) return;
+        if (widest + std::log2(sum) > log2_cost + 1e-9) return false;
         best = candidate;
         width = widest;
         log2_cost = widest + std::log2(sum);
+        return true;
     }
 
-    // Node i of the tree is the i-th vertex with its bag, and the last node is the core.
-    std::vector<u32> depths_from_centre() {
-        u32 top = u32(best.order.size());
-        std::vector<u32> node_of(tiers.size(), top), parents(top + 1, NONE), sizes(top + 1, 0), heaviest(top + 1, NONE);
-        for (u32 node = 0; node < top; ++node) node_of[best.order[node]] = node;
-        Rows links;
-        sizes[top] = u32(best.core.size());
-        for (u32 node = 0; node < top; ++node) {
-            u32 parent = best.bags[node].size() ? top : NONE;
-            for (u32 member : best.bags[node]) parent = std::min(parent, node_of[member]);
-            sizes[node] += tiers[best.order[node]];
-            if (parent != NONE && sizes[node]) {
-                parents[node] = parent;
-                links.items.push_back(parent);
-                sizes[parent] += sizes[node];
-                if (heaviest[parent] == NONE || sizes[node] > sizes[heaviest[parent]]) heaviest[parent] = node;
-            }
-            links.end_row();
+    // Eliminating by distance from one end sweeps a separator across the graph, which suits grids and chains.
+    void bias_to_sweep(Greed& greed) {
+        std::vector<u32> distances, queue{random.below(core_graph.size())};
+        for (int round = 0; round < 2; ++round) {
+            distances.assign(core_graph.size(), 0);
+            queue.assign(1, queue.back());
+            distances[queue[0]] = 1;
+            for (size_t at = 0; at < queue.size(); ++at)
+                for (u32 next : core_graph[queue[at]])
+                    if (!distances[next]) distances[next] = distances[queue[at]] + 1, queue.push_back(next);
         }
-        Rows children = links.transposed(top + 1);
-        auto members = [&](u32 node) {
-            return node < top ? best.bags[node] : Span<const u32>{best.core.data(), best.core.data() + best.core.size()};
-        };
-        auto size_of = [&](u32 node) { return members(node).size() + (node < top); };
+        float pull = 0.25f * float(1 << random.below(6));
+        for (u32 vertex : queue) greed.biases[vertex] = pull * float(distances[vertex]);
+        work += 6 * i64(core_graph.items.size());
+    }
 
-        std::vector<u32> depths(tiers.size(), NONE), node_depths(top + 1, NONE), queue;
-        for (u32 root = 0; root <= top; ++root) {
-            if (parents[root] != NONE || !sizes[root]) continue;
-            u32 centre = root;
-            while (TUNE(centre, 1) && heaviest[centre] != NONE && 2 * sizes[heaviest[centre]] > sizes[root]) centre = heaviest[centre];
-            node_depths[centre] = 0;
-            queue.assign(1, centre);
-            for (size_t at = 0; at < queue.size(); ++at) {
-                u32 node = queue[at], depth = node_depths[node];
-                if (node < top) depths[best.order[node]] = std::min(depths[best.order[node]], depth);
-                for (u32 member : members(node)) depths[member] = std::min(depths[member], depth);
-                // A step within one maximal bag leads no deeper.
-                auto reach = [&](u32 next, u32 child, u32 parent) {
-                    if (node_depths[next] != NONE) return;
-                    node_depths[next] = depth + (members(child).size() < size_of(parent));
-                    queue.push_back(next);
-                };
-                if (parents[node] != NONE) reach(parents[node], node, parents[node]);
-                for (u32 child : children[node]) reach(child, child, node);
-            }
-        }
-        work += 100 * i64(top) + 5 * i64(best.bags.items.size());
-        return depths;
+    Elimination fresh_elimination() {
+        Greed greed = tries ? Greed::at_random(core_graph.size(), random) : Greed(core_graph.size());
+        greed.tiers = core_tiers;
+        if (tries++ % 2) bias_to_sweep(greed);
+        DenseEliminator eliminator = *dense;
+        Elimination result = eliminator.run(greed, STEP_WORK);
+        eliminator.work += i64(core_graph.size()) * core_graph.size() / 64;
+        fresh_work += eliminator.work;
+        work += eliminator.work;
+        return result;
     }
 };
 

@@ -13,6 +13,41 @@ namespace exact {
 struct Elimination {
     std::vector<u32> order, core;
     Rows bags;
+
+    template <class Bag>
+    void add(u32 vertex, const Bag& bag) {
+        order.push_back(vertex);
+        bags.items.insert(bags.items.end(), bag.begin(), bag.end());
+        bags.end_row();
+    }
+
+    // Go on with an elimination of the rest, in which vertex i stands for `names[i]`.
+    void append(const Elimination& rest, const std::vector<u32>& names) {
+        core.clear();
+        for (u32 vertex : rest.core) core.push_back(names[vertex]);
+        for (u32 at = 0; at < rest.order.size(); ++at) {
+            order.push_back(names[rest.order[at]]);
+            for (u32 member : rest.bags[at]) bags.items.push_back(names[member]);
+            bags.end_row();
+        }
+    }
+};
+
+// The next vertex to go is that of the lowest tier with the least (fill-in + degree_weight * degree) * factor + bias.
+struct Greed {
+    std::vector<u8> tiers;
+    std::vector<float> factors, biases;
+    float degree_weight = 0.01f;
+
+    explicit Greed(u32 vertices) : tiers(vertices, 1), factors(vertices, 1), biases(vertices, 0) {}
+
+    static Greed at_random(u32 vertices, Random& random) {
+        Greed greed(vertices);
+        greed.degree_weight *= float(1 << random.below(10));
+        float noise = 0.02f * float(1 << random.below(8));
+        for (float& factor : greed.factors) factor += noise * float(random.below(1024)) / 1024;
+        return greed;
+    }
 };
 
 // Eliminates vertices of low degree from a graph that is too large for a matrix.
@@ -74,9 +109,7 @@ private:
     void eliminate(u32 vertex, Elimination& result) {
         std::vector<u32> bag = neighbours_of(vertex);
         degrees[vertex] = GONE;
-        result.order.push_back(vertex);
-        result.bags.items.insert(result.bags.items.end(), bag.begin(), bag.end());
-        result.bags.end_row();
+        result.add(vertex, bag);
         for (u32 member : bag) --degrees[member];
         // Each pair is looked up in the shorter list, so that the list of a hub is seldom read.
         std::sort(bag.begin(), bag.end(), [&](u32 a, u32 b) { return std::tie(degrees[a], a) < std::tie(degrees[b], b); });
@@ -113,24 +146,21 @@ public:
         work += i64(graph.items.size()) * (4 + words);
     }
 
-    // Lower tiers go first. `noise` scales each vertex's score by a random factor of up to 1 + noise.
-    Elimination run(const std::vector<u8>& tiers, float degree_weight, float noise, Random& random, i64 work_limit) {
+    Elimination run(const Greed& greed, i64 work_limit) {
+        const std::vector<u8>& tiers = greed.tiers;
         Elimination result;
         std::vector<u32>& left = result.core;
-        std::vector<float> factors(size), scores(size);
-        for (u32 vertex = 0; vertex < size; ++vertex) {
-            left.push_back(vertex);
-            factors[vertex] = 1 + noise * float(random.below(1024)) / 1024;
-        }
+        for (u32 vertex = 0; vertex < size; ++vertex) left.push_back(vertex);
         std::stable_sort(left.begin(), left.end(), [&](u32 a, u32 b) { return tiers[a] > tiers[b]; });
         while (!left.empty() && work < work_limit) {
             size_t chosen = 0, at = left.size();
             float lowest = INFINITY;
             for (u8 tier = tiers[left.back()]; at-- > 0 && tiers[left[at]] == tier;) {
                 u32 vertex = left[at];
-                float score = (float(fills[vertex]) + degree_weight * float(degrees[vertex])) * factors[vertex];
+                float score = float(fills[vertex]) + greed.degree_weight * float(degrees[vertex]);
+                score = score * greed.factors[vertex] + greed.biases[vertex];
                 if (score < lowest) lowest = score, chosen = at;
-                work += 1;
+                work += 2;
             }
             eliminate(left[chosen], result);
             left.erase(left.begin() + chosen);

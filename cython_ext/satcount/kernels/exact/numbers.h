@@ -1,4 +1,4 @@
-// The two kinds of number that a search adds and multiplies. Both pack themselves into 32-bit words.
+// The kinds of number that a search adds and multiplies. All pack themselves into 32-bit words.
 #pragma once
 #include <cmath>
 #include <cstring>
@@ -19,7 +19,7 @@ public:
     }
     bool is_zero() const { return limbs.empty(); }
     u32 words() const { return u32(limbs.size()); }
-    const u32* data() const { return limbs.data(); }
+    void pack(u32* words) const { std::copy(limbs.begin(), limbs.end(), words); }
     bool sign() const { return negative; }
 
     void unpack(const u32* words, u32 size, bool sign) {
@@ -106,13 +106,54 @@ private:
     }
 };
 
+// A count below 2^128, which needs no buffer.
+class Compact {
+public:
+    void set(u32 value) { low = value, high = 0; }
+    bool is_zero() const { return !(low | high); }
+    u32 words() const { return high ? 3 + (high >> 32 != 0) : (low != 0) + (low >> 32 != 0); }
+    bool sign() const { return false; }
+
+    void pack(u32* words) const {
+        const u32 all[] = {u32(low), u32(low >> 32), u32(high), u32(high >> 32)};
+        std::memcpy(words, all, sizeof all);
+    }
+
+    // Reads four words, of which those past the size are 0.
+    void unpack(const u32* words, u32, bool) {
+        low = words[0] | u64(words[1]) << 32;
+        high = words[2] | u64(words[3]) << 32;
+    }
+
+    void double_up(u32 times) {
+        if (times >= 64) high = low << (times - 64), low = 0;
+        else high = high << times | low >> 1 >> (63 - times), low <<= times;
+    }
+
+    i64 multiply(const Compact& other) {
+        u64 a = u32(low), b = low >> 32, c = u32(other.low), d = other.low >> 32;
+        u64 middle = b * c + (a * c >> 32), other_middle = a * d + u32(middle);
+        high = high * other.low + low * other.high + b * d + (middle >> 32) + (other_middle >> 32);
+        low *= other.low;
+        return 2;
+    }
+
+    void add(const Compact& other) {
+        low += other.low;
+        high += other.high + (low < other.low);
+    }
+
+private:
+    u64 low = 0, high = 0;
+};
+
 // A double with an exponent of its own, which neither overflows nor underflows.
 class Real {
 public:
     void set(u32 value) { parts = {double(value), 0}; }
     bool is_zero() const { return parts.mantissa == 0; }
     u32 words() const { return 4; }
-    const void* data() const { return &parts; }
+    void pack(u32* words) const { std::memcpy(words, &parts, sizeof parts); }
     bool sign() const { return false; }  // the mantissa carries it
     void unpack(const u32* words, u32, bool) { std::memcpy(&parts, words, sizeof parts); }
     double log() const { return std::log(std::fabs(parts.mantissa)) + LOG_2 * double(parts.exponent); }
@@ -147,6 +188,32 @@ private:
         parts.mantissa = std::frexp(parts.mantissa, &shift);
         parts.exponent += shift;
     }
+};
+
+// By variable: the weight when true, the weight when false and their sum.
+template <class Number>
+class Weights {
+public:
+    explicit Weights(u32 variables) : variables(variables) {}
+
+    bool any() const { return !numbers.empty(); }
+    const Number* of(Variable variable) const {
+        return any() && places[variable] != NONE ? &numbers[places[variable]] : nullptr;
+    }
+
+    Number& slot(Variable variable, u32 which) {
+        places.resize(variables + 1, NONE);
+        if (places[variable] == NONE) {
+            places[variable] = u32(numbers.size());
+            numbers.resize(numbers.size() + 3);
+        }
+        return numbers[places[variable] + which];
+    }
+
+private:
+    u32 variables;
+    std::vector<u32> places;
+    std::vector<Number> numbers;
 };
 
 }  // namespace exact

@@ -6,7 +6,9 @@
 // needs no such care.
 #pragma once
 #include "branching.h"
-#include "numbers.h"
+#include "progress.h"
+#include "small_counters.h"
+#include "trace.h"
 
 namespace exact {
 
@@ -19,29 +21,25 @@ public:
     virtual void restart_with(const std::vector<float>& priorities) = 0;
     virtual bool advance(i64 work) = 0;  // true once the count is known
     virtual i64 work() const = 0;
-    virtual double progress() const = 0;
+    virtual double log_work_left() const = 0;  // a rough guess
     virtual double log_lower() const = 0;  // only if no weight is negative
     virtual bool result(std::vector<u32>& words) const = 0;  // gives the sign
-    i64 decisions = 0, hits = 0, dead_ends = 0, calls = 0, confl = 0;
 };
 
 template <class Number>
 class Search final : public AnySearch {
 public:
-    Search(const Cnf& cnf, bool learning, i64 cache_bytes, u64 seed)
-        : learning(learning), roles(roles_for(cnf, learning)), solver(cnf), components(cnf, roles, solver.values, seed),
-          branching(cnf, roles, components, solver), cache(cache_bytes), frames(1) {
+    Search(const Cnf& cnf, Style style, Cache& cache, Trace& trace)
+        : style(style), learning(style != Style::PLAIN), roles(roles_for(cnf, learning)), weights(cnf.variables),
+          solver(cnf), components(cnf, roles, solver.values, cache.seed), branching(cnf, roles, components, solver),
+          small(components, roles, solver.values, weights, cache, style == Style::PLAIN ? 127 : style == Style::PRESSURE ? u32(TUNE(psmall, 30)) : u32(TUNE(small, 12))),
+          cache(cache), trace(trace), frames(1) {
         for (Literal unit : cnf.units) contradictory |= !solver.assume_fact(unit);
         begin();
     }
 
     void set_weight(Variable variable, u32 which, const u32* words, u32 size, bool sign) override {
-        if (weights_at.empty()) weights_at.assign(roles.size(), NONE);
-        if (weights_at[variable] == NONE) {
-            weights_at[variable] = u32(weights.size());
-            weights.resize(weights.size() + 3);
-        }
-        weights[weights_at[variable] + which].unpack(words, size, sign);
+        weights.slot(variable, which).unpack(words, size, sign);
     }
 
     // The cache and the learned clauses stay.
@@ -60,34 +58,32 @@ public:
             else if (frame.next_child < pending.size() && !frame.product.is_zero()) enter(pending[frame.next_child++]);
             else finish_branch(frame);
         }
-        confl = solver.conflicts;
         return finished;
     }
 
-    i64 work() const override { return own_work + solver.work + components.work + branching.work + cache.work; }
+    i64 work() const override { return own_work + solver.work + components.work + branching.work + small.work(); }
 
     bool result(std::vector<u32>& words) const override {
         const Number& count = frames[0].total;
         words.resize(count.words());
-        if (count.words()) std::memcpy(words.data(), count.data(), 4 * words.size());
+        count.pack(words.data());
         return count.sign();
     }
 
-    // Each branch counts for half, and the parts of a branch by the squares of their sizes.
-    double progress() const override {
-        if (finished) return 1;
-        double done = 0;
+    // From the deepest frame up: an unfinished first branch is scaled to both, and waiting parts by their sizes.
+    double log_work_left() const override {
+        double left = 0;
         for (u32 at = depth + 1; at-- > 0;) {
             const Frame& frame = frames[at];
-            double all = 1e-9, behind = 0;
-            for (u32 child = frame.first_child; child < children_end(at); ++child) {
-                double size = std::pow(double(pending[child].variables.size()), 2);
-                all += size;
-                if (child < frame.next_child) behind += at < depth && child + 1 == frame.next_child ? done * size : size;
+            if (at < depth) {
+                double under_way = double(work() - frames[at + 1].work_before) + left;
+                for (u32 child = frame.next_child; child < children_end(at); ++child)
+                    left += under_way * pending[child].variables.size() / frames[at + 1].component.variables.size();
             }
-            done = at ? (frame.second + behind / all) / 2 : behind / all;
+            double spent = double(work() - frame.work_before);
+            if (!frame.second) left = std::min((spent + left) / shares.of_first(frame.loose_first) - spent, 1e200);
         }
-        return done;
+        return std::log(1 + left);
     }
 
     double log_lower() const override {
@@ -104,28 +100,33 @@ public:
     }
 
 private:
+    static constexpr bool IS_TRACED = std::is_same_v<Number, Traced>;
+
     // One component under way. Frame i works on decision level i; frame 0 is the formula and has only one branch.
     struct Frame {
         Component component;
         Literal decision;
-        bool second, expanded;
+        bool loose_first, second, expanded;
         u32 first_child, next_child;  // in `pending`
         size_t lesson_mark;
-        i64 work_before;
+        i64 work_before, first_work;
         Number total, product;  // of the finished branch, and of what is counted in the current one
     };
 
+    const Style style;
     const bool learning;
     const std::vector<u8> roles;
+    Weights<Number> weights;
     Solver solver;
     Components components;
     Branching branching;
-    Cache cache;
+    SmallCounters<Number> small;
+    BranchShares shares;
+    Cache& cache;
+    Trace& trace;
     std::vector<Frame> frames;  // never shrinks, so that the numbers keep their buffers
     std::vector<Component> pending;
     std::vector<u32> missed;
-    std::vector<Number> weights;
-    std::vector<u32> weights_at;
     Number found;
     u32 depth = 0;
     bool contradictory = false, finished = false;
@@ -139,12 +140,11 @@ private:
     }
 
     u32 children_end(u32 at) const { return at < depth ? frames[at + 1].first_child : u32(pending.size()); }
-    bool is_weighted(Variable variable) const { return !weights_at.empty() && weights_at[variable] != NONE; }
 
     double log_of_model(const Component& component) const {
         double log = learning ? 0 : -INFINITY;
         for (Variable variable : components.variables_of(component))
-            if (is_weighted(variable)) log += weights[weights_at[variable] + solver.model[2 * variable + 1]].log();
+            if (const Number* weight = weights.of(variable)) log += weight[solver.model[2 * variable + 1]].log();
         return log;
     }
 
@@ -169,22 +169,24 @@ private:
     }
 
     void refute(Frame& frame) {
-        ++dead_ends;
         frame.product.set(0);
         frame.expanded = true;
     }
 
     void enter(const Component& component) {
-        ++depth;
-        ++decisions;
-        Frame& frame = start_frame(component);
-        if (learning) {
-            // The first branch follows the known model, so only the second has to look for one.
-            Variable variable = TUNE(press, 0) ? variable_of(branching.by_pressure(component, int(TUNE(press, 0)))) : branching.by_structure(component);
-            frame.decision = 2 * variable + solver.model[2 * variable + 1];
-        } else {
-            frame.decision = TUNE(rounds, 2) ? branching.by_pressure(component, int(TUNE(rounds, 2))) : 2 * branching.by_structure(component);
+        i64 before = work();
+        if (!IS_TRACED && small.count(component, found)) {
+            cache.store(component.key, found, work() - before, own_work);
+            own_work += frames[depth].product.multiply(found);
+            return;
         }
+        ++depth;
+        Frame& frame = start_frame(component);
+        Variable variable = branching.choose(component, style);
+        Literal looser = branching.looser_literal(variable);
+        // A learning search follows the known model first, so only the second branch has to look for one.
+        frame.decision = learning ? 2 * variable + solver.model[2 * variable + 1] : looser;
+        frame.loose_first = frame.decision == looser;
         open_branch(frame, frame.decision);
     }
 
@@ -200,7 +202,8 @@ private:
     }
 
     void finish_branch(Frame& frame) {
-        frame.total.add(frame.product);
+        if constexpr (IS_TRACED) frame.total.add(frame.product, trace);
+        else frame.total.add(frame.product);
         own_work += 2 * i64(frame.total.words());
         pending.resize(frame.first_child);
         finished = !depth;
@@ -209,9 +212,12 @@ private:
         bool one_model_is_enough = frame.component.top_role != SHOWN;
         if (!frame.second && !(one_model_is_enough && !frame.total.is_zero())) {
             frame.second = true;
+            frame.first_work = work() - frame.work_before;
             return open_branch(frame, frame.decision ^ 1);
         }
-        cache.store(frame.component.key, frame.total, work() - frame.work_before);
+        i64 spent = work() - frame.work_before;
+        if (frame.second) shares.note(frame.loose_first, frame.first_work, spent);
+        cache.store(frame.component.key, frame.total, spent, own_work);
         own_work += frames[--depth].product.multiply(frame.total);
     }
 
@@ -225,7 +231,7 @@ private:
         weigh(frame.product);
         missed.clear();
         for (u32 index = 0; index < parts.size(); ++index) {
-            if (cache.find(parts[index].key, found)) own_work += 20 + frame.product.multiply(found), ++hits;
+            if (cache.find(parts[index].key, found, own_work)) own_work += 20 + frame.product.multiply(found);
             else missed.push_back(index);
         }
         if (!missed.empty() && !frame.product.is_zero()) {
@@ -240,18 +246,24 @@ private:
         frame.expanded = true;
     }
 
-    void weigh(Number& product) {
+    void weigh(Traced& branch) {
+        branch.set(1);
+        for (Variable variable : components.loose) branch.note_free(variable);
+        for (Variable variable : components.assigned) branch.note_literal(variable, solver.values[2 * variable] < 0);
+    }
+
+    template <class Count>
+    void weigh(Count& product) {
         product.set(1);
         u32 doublings = 0;
         for (Variable variable : components.loose) {
-            if (is_weighted(variable)) own_work += product.multiply(weights[weights_at[variable] + 2]);
+            if (const Number* weight = weights.of(variable)) own_work += product.multiply(weight[2]);
             else doublings += roles[variable] == SHOWN;
         }
         product.double_up(doublings);
-        if (weights.empty()) return;
+        if (!weights.any()) return;
         for (Variable variable : components.assigned)
-            if (is_weighted(variable))
-                own_work += product.multiply(weights[weights_at[variable] + (solver.values[2 * variable] < 0)]);
+            if (const Number* weight = weights.of(variable)) own_work += product.multiply(weight[solver.values[2 * variable] < 0]);
     }
 
     // True if each missed part has a model, and the split still stands.
@@ -260,19 +272,20 @@ private:
         for (u32 index : missed) {
             const Component& part = components.parts[index];
             if (components.is_satisfied_by(part, solver.model)) continue;
-            ++calls;
             Verdict verdict = solver.solve(components.variables_of(part), solver.work + work_limit - work());
             if (verdict == Verdict::REFUTED) refute(frame);
             if (verdict != Verdict::SATISFIABLE) return false;
-            if (part.top_role != SHOWN) found.set(1), cache.store(part.key, found, 1000);
+            if (part.top_role != SHOWN) found.set(1), cache.store(part.key, found, 1000, own_work);
         }
         return solver.trail.size() == assigned;
     }
 };
 
-inline AnySearch* new_search(const Cnf& cnf, bool real, bool learning, i64 cache_bytes, u64 seed) {
-    if (real) return new Search<Real>(cnf, learning, cache_bytes, seed);
-    return new Search<Integer>(cnf, learning, cache_bytes, seed);
+// With a trace that is recording, the search writes its branches there instead of counting.
+inline AnySearch* new_search(const Cnf& cnf, int style, bool real, Cache& cache, Trace& trace) {
+    if (trace.recording) return new Search<Traced>(cnf, Style(style), cache, trace);
+    if (real) return new Search<Real>(cnf, Style(style), cache, trace);
+    return new Search<Integer>(cnf, Style(style), cache, trace);
 }
 
 }  // namespace exact
