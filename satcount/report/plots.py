@@ -175,12 +175,17 @@ def _draw_curve(axes: "Axes", result: Result) -> None:
 
 
 def _draw_lengths(axes: "Axes", result: Result) -> None:
-    lengths = [row["length"] for row in result.lengths]
-    logs = _reals(row["log10"] for row in result.lengths)
-    weights = 10 ** (logs - np.nanmax(logs))
-    axes.bar(lengths, 100 * weights / np.nansum(weights), color=COLORS[0])
-    _whole_ticks(axes.xaxis)
-    axes.set(title="Path lengths", xlabel="edges in the path", ylabel="per cent of all paths")
+    """Where lengths are grouped, a row is named by the lower end of its group."""
+    lengths, shares, errors = (
+        _reals(r[key] for r in result.lengths) for key in ("length", "probability", "standard_error")
+    )
+    step = result.length_step
+    middles = lengths if step == 1 and isinstance(result.lengths[0]["length"], int) else lengths + step / 2
+    reach = 100 * _ERRORS_IN_A_BAND * errors if errors.any() else None
+    axes.bar(middles, 100 * shares, 0.85 * step, yerr=reach, color=COLORS[0], error_kw={"linewidth": 0.8})
+    if step >= 1:
+        _whole_ticks(axes.xaxis)
+    axes.set(title="Path lengths", xlabel="length", ylabel="per cent of all paths", ylim=(0, None))
 
 
 _PANELS: dict[str, Callable[["Axes", Result], None]] = {

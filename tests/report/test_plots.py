@@ -54,8 +54,8 @@ def test_the_title_says_what_is_claimed(estimate, title):
 
 def test_levels_and_lengths_get_panels():
     trace = [{"level": 8, "ratio": 0.1}, {"level": 9, "ratio": 0.01}]
-    lengths = [{"length": 2, "log10": 400.0}, {"length": 4, "log10": 400 + math.log10(3)}]
-    _, levels, bars = drawn(interval(5, 0.1).noting(trace=trace, lengths=lengths))
+    lengths = [{"length": size, "probability": size / 8, "standard_error": 0.01} for size in (2, 6)]
+    _, levels, bars = drawn(interval(5, 0.1).noting(trace=trace, lengths=lengths, length_step=1))
     assert levels.lines[0].get_xydata().ravel() == pytest.approx([8, -1, 9, -3])
     assert [bar.get_height() for bar in bars.patches] == pytest.approx([25, 75])
 

@@ -32,6 +32,7 @@ from satcount.run.statistics import student_quantile
 from satcount.run.tally import Tally
 
 SEARCH_WORK = 2e8
+_SEARCH_WORK_AN_EDGE = 8e5  # in a large network: a fraction of what splitting would take
 _CHECK_WORK = 2e7
 _HANDFUL = 30  # fewer effective samples carry no interval
 _MOST_EDGES_FOR_FREE_SPECTRUM = 2000  # beyond this, a proven answer does not wait for the spectrum
@@ -46,6 +47,10 @@ def by_auto(network: Network, run: Run, with_spectrum: bool = True) -> Estimate:
     bounds = search(network, run, _CHECK_WORK)
     if not bounds.estimate().within(run.epsilon / 10):
         bounds = search(network, run, SEARCH_WORK)
+    work = SEARCH_WORK
+    while (work := 8 * work) < _SEARCH_WORK_AN_EDGE * network.edges and not bounds.estimate().within(run.epsilon):
+        run.publish(bounds.judge(Estimate("se"), narrow=True))
+        bounds = search(network, run, work)
     proven = bounds.estimate()
     run.say(f"complete search puts the log10 between {bounds.log_low / LN10:.4f} and {bounds.log_high / LN10:.4f}")
     if not proven.within(run.epsilon):

@@ -54,7 +54,7 @@ cdef class Flow(Structure):
 
     cdef inline void set_edge(self, i32 edge, double capacity) noexcept nogil:
         self.residual[2 * edge] = capacity
-        self.residual[2 * edge + 1] = 0 if self.directed else capacity
+        self.residual[2 * edge + 1] = capacity * (not self.directed)
 
     cdef void open_arcs(self, const u8* state) noexcept nogil:
         cdef i32 edge

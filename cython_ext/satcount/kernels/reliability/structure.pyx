@@ -64,7 +64,7 @@ cdef class Structure:
         cdef i32 edge
         for edge in range(self.edges):
             self.residual[2 * edge] = state[edge] != FAILED
-            self.residual[2 * edge + 1] = state[edge] != FAILED and not self.directed
+            self.residual[2 * edge + 1] = (state[edge] != FAILED) & (not self.directed)
 
     cdef i32 witness(self, const u8* state, i32* needed) noexcept nogil:
         cdef i32 terminal, count = 0
