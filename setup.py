@@ -24,7 +24,17 @@ class BuildKernels(build_ext):
         flags = ["/O2", "/std:c++17"] if msvc else ["-O3", "-g0", "-std=c++17", "-fno-math-errno"]
         for extension in self.extensions:
             extension.extra_compile_args = flags
+            if CHECKED:
+                forbid_dangling_references(Path(extension.sources[0]))
         super().build_extensions()
+
+
+def forbid_dangling_references(generated):
+    """Cython can compile `vector[i] = a if c else b` to a reference to a dead temporary. Make that an error."""
+    constructor, deleted = "__Pyx_FakeReference(const T& ref)", "__Pyx_FakeReference(const T&&) = delete;"
+    text = generated.read_text(encoding="utf-8")
+    if constructor in text and deleted not in text:
+        generated.write_text(text.replace(constructor, f"{deleted} {constructor}"), encoding="utf-8")
 
 
 def kernel(source):

@@ -6,11 +6,11 @@ from importlib import import_module
 
 from satcount.cnf.components import split_components
 from satcount.cnf.formula import Formula
+from satcount.cnf.oracle import Oracle
 from satcount.cnf.simplify import simplify
 from satcount.cnf.xors import without_xors
 from satcount.errors import InputError
-from satcount.numbers import product
-from satcount.options.count import METHODS, SIMPLIFY
+from satcount.options.count import METHODS, ORACLE, SIMPLIFY
 from satcount.run.context import Run
 from satcount.run.estimate import Estimate, multiplied
 from satcount.run.recipe import Recipe
@@ -29,15 +29,22 @@ def count_formula(formula: Formula, run: Run, method: str = "auto") -> Estimate:
         if method not in ("auto", "exact"):
             raise InputError(f"the method {method} cannot count negative weights; use exact")
         method = "exact"
-    factor, formula = formula.multiplier, replace(without_xors(formula), multiplier=1)
+    formula = without_xors(formula)
+    estimate = _count_clauses(formula, run, method)
+    if estimate.value == 0 and not estimate.satisfiable and (formula.weights or formula.multiplier == 0):
+        with Oracle(formula, run.stop, run.options[ORACLE]) as oracle:  # models may weigh 0, or cancel
+            return replace(estimate, satisfiable=oracle.solve())
+    return estimate
+
+
+def _count_clauses(formula: Formula, run: Run, method: str) -> Estimate:
     if run.options[SIMPLIFY]:
-        simplified = simplify(formula, run.stop)
-        formula = simplified.formula
-        factor, formula = product([factor, formula.multiplier]), replace(formula, multiplier=1)
+        formula = simplify(formula, run.stop).formula
         run.say(f"simplified to {formula.variables:,} variables and {len(formula.clauses):,} clauses")
-        if not formula.variables:
-            return Estimate.exactly(0 if len(formula.clauses) else factor, "exact" if method == "auto" else method)
-    return method_named(method)(formula, run.times(factor)).times(factor)
+    factor = formula.multiplier
+    if factor == 0 or (run.options[SIMPLIFY] and not formula.variables):
+        return Estimate.exactly(0 if len(formula.clauses) else factor, "exact" if method == "auto" else method)
+    return method_named(method)(replace(formula, multiplier=1), run.times(factor)).times(factor)
 
 
 def count_components(

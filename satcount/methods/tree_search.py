@@ -17,7 +17,7 @@ from satcount.run.estimate import Estimate
 from satcount.run.loop import estimate_mean
 from satcount.run.recipe import Recipe, Replicate, Seed
 
-_MOVE_BYTES = 72  # in two lists, with a score
+_MOVE_BYTES = 96  # in two lists, with a score
 _LARGEST_ROUNDED = 2**36  # up to here, a sum of logarithms is still within 1/2 of an integer total
 
 
@@ -28,6 +28,7 @@ class TreeSearch:
     first_budget: int = 16
     whole: bool = True  # the total is an integer
     elastic: bool = False  # see Enumerator
+    hedge: float = 0  # see Enumerator
     holds_gil: bool = False
     work_limit: int = 1 << 62  # a replicate that passes it raises OutOfWork
     extra: Callable[[Any], Any] | None = None  # picklable; reads what the tree gathered, for Replicate.extra
@@ -63,7 +64,7 @@ class TreeSearch:
 class _TreeSampler:
     def __init__(self, search: TreeSearch, step: int, jensen: bool, width: int | None) -> None:
         self._search, self._width = search, width
-        self._enumerator = Enumerator(search.make_tree(), step, jensen, search.elastic and width is None)
+        self._enumerator = Enumerator(search.make_tree(), step, jensen, search.elastic and width is None, search.hedge)
 
     def __call__(self, seed: Seed, budget: int, stop: Stop) -> Replicate:
         replicate = self.walk(seed, self._width, stop, budget) if self._width else self.walk(seed, budget, stop)

@@ -5,9 +5,9 @@ import math
 from satcount.run.tally import Tally
 
 FEWEST_REPLICATES = 24
-_LARGEST_SHARE = 0.2
-_LARGEST_ERROR = 0.17
-_FEWEST_CARRIERS = 14
+_LARGEST_SHARE = 0.15
+_LARGEST_ERROR = 0.09
+_FEWEST_CARRIERS = 18
 _TREND_ERRORS = 3.5
 
 

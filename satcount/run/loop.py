@@ -36,10 +36,10 @@ class Sampling:
     def work(self) -> int:
         return sum(tally.work for tally in self.tallies)
 
-    def advance(self, until_work: float = math.inf, with_bound: bool = True) -> Estimate:
-        """Sample until epsilon is reached, the work is spent or the stop is due."""
+    def advance(self, until_work: float = math.inf, with_bound: bool = True, may_end: bool = True) -> Estimate:
+        """Sample until epsilon is reached (if it `may_end` there), the work is spent or the stop is due."""
         run = self._run
-        may_end = run.options[REQUIRE] in (None, "interval")
+        may_end = may_end and run.options[REQUIRE] in (None, "interval")
         try:
             while self._open and self.work < until_work:
                 self._take_round()

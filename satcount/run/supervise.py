@@ -52,15 +52,17 @@ class Supervisor:
         self._started = time.monotonic() if watcher.started is None else watcher.started
         self._warnings: list[str] = []
         self.best = Estimate(method)
+        stop = Stop((options[TIME_LIMIT] or math.inf) - self.seconds(), watcher.interrupt)
+        warn = watcher.warn or self._warnings.append
         self.run = Run(
             options,
             options[EPSILON],
             options[DELTA],
-            Stop((options[TIME_LIMIT] or math.inf) - self.seconds(), watcher.interrupt),
-            open_workers(options),
+            stop,
+            open_workers(options, stop, warn),
             publish=self._publish,
             say=watcher.say if options[VERBOSE] else lambda line: None,
-            warn=watcher.warn or self._warnings.append,
+            warn=warn,
             set_task=self._set_task,
         )
 

@@ -10,6 +10,7 @@ from satcount.run.statistics import Pool
 
 _WILD_STAGE = 12  # replicates at one budget while their spread is large
 _TAME_STAGE = 36
+_EQUAL_STAGE = 719
 _TAME_SPREAD = 0.25
 _POOLED_STAGES = 4  # older stages hold a sixteenth of the work, and the heaviest tails
 
@@ -52,10 +53,10 @@ class Tally:
             pool = _pool([stage])
             # Equal replicates narrow the interval only by their number, so a larger budget would be wasted.
             if pool.all_equal:
-                stage.length = 20 * _TAME_STAGE
+                stage.length = _EQUAL_STAGE
             elif pool.relative_error * math.sqrt(_WILD_STAGE) < _TAME_SPREAD:
-                stage.length = _TAME_STAGE
-        elif len(stage.logs) > _TAME_STAGE and not math.isclose(stage.logs[0], replicate.log_value, abs_tol=1e-9):
+                stage.length = max(_TAME_STAGE, self.count)  # long stages keep many workers busy
+        elif len(stage.logs) > _TAME_STAGE and stage.length == _EQUAL_STAGE and not math.isclose(stage.logs[0], replicate.log_value, abs_tol=1e-9):
             stage.length = min(stage.length, len(stage.logs))
 
     def pooled(self) -> list[tuple[float, Replicate]]:

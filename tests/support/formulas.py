@@ -1,5 +1,6 @@
 """Small formulas and their counts by brute force."""
 
+import itertools
 import math
 import random
 from decimal import Decimal
@@ -67,3 +68,21 @@ def formulas(draw, most_variables=9, xors=True, shown=True, weights=True, weight
         weighted = {v: pair for v, pair in weighted.items() if v in projection}
     clauses = draw(st.lists(row, min_size=draw(st.integers(0, 2 * count)), max_size=3 * count))
     return formula_of(count, clauses, draw(st.lists(row, max_size=2)) if xors else (), projection, weighted)
+
+
+@st.composite
+def one_hot_formulas(draw):
+    """Three groups of three literals with a true one in each, and many pairs that exclude each other."""
+    signs = draw(st.lists(st.sampled_from((1, -1)), min_size=9, max_size=9))
+    rows = np.reshape([sign * v for v, sign in enumerate(signs, 1)], (3, 3))
+    lines = draw(st.lists(st.sampled_from([*rows.tolist(), *rows.T.tolist(), rows.diagonal().tolist()]), min_size=2))
+    pairs = [[-a, -b] for line in lines for a, b in itertools.combinations(line, 2)]
+    return formula_of(9, rows.tolist() + pairs)
+
+
+def latin_squares(order):
+    """Each cell has a symbol, and no symbol stands twice in a row or column. Order 5 has 161,280 models."""
+    cube = np.arange(1, order**3 + 1).reshape(order, order, order)
+    lines = [line for axis in (0, 1) for line in np.moveaxis(cube, axis, 2).reshape(-1, order).tolist()]
+    pairs = [[-a, -b] for line in lines for a, b in itertools.combinations(line, 2)]
+    return formula_of(order**3, cube.reshape(-1, order).tolist() + pairs)

@@ -42,20 +42,23 @@ cdef class Enumerator:
 
     `step` is the thesis's r: the number of levels between two selections. `jensen` swaps the default selection for
     Jensen's. With `elastic`, levels whose nodes cost less than the first ones hold more than the budget.
+    The share `hedge` of the chances goes by the tree's second guess, so that a guide which is blind to most of the
+    total shows up as variance instead of a steady, low estimate.
     """
 
     cdef readonly Tree tree
     cdef int step
     cdef bint jensen, elastic
+    cdef double hedge
     cdef Brood brood
     cdef Arena parents, children
     cdef vector[Move] chosen
-    cdef vector[double] scores
+    cdef vector[double] scores, hedges
     cdef i64 nodes
 
-    def __init__(self, Tree tree not None, int step=1, bint jensen=False, bint elastic=False):
+    def __init__(self, Tree tree not None, int step=1, bint jensen=False, bint elastic=False, double hedge=0):
         self.tree, self.step, self.jensen, self.elastic = tree, step, jensen, elastic
-        self.brood = Brood()
+        self.hedge, self.brood = hedge, Brood()
 
     def __dealloc__(self):
         free(self.parents.bytes)
@@ -96,7 +99,7 @@ cdef class Enumerator:
         cdef i64 level = 0, width, work
         cdef double node_work, dearest = 0
         self.nodes = 0
-        self.chosen.assign(1, Move(-1, 0, 0, 0))
+        self.chosen.assign(1, Move(-1, 0, 0, 0, 0))
         while not self.chosen.empty():
             work = self.brood.work
             if not self.visit_level():
@@ -147,19 +150,30 @@ cdef class Enumerator:
         return True
 
     cdef int score(self) except -1 nogil:
-        """Each move's weight times its guide, relative to the largest."""
+        cdef size_t i
+        cdef double scale = self.weigh(self.scores, 0)
+        if self.hedge:
+            scale *= self.hedge / (1 - self.hedge) / self.weigh(self.hedges, 1)
+            for i in range(self.chosen.size()):
+                self.scores[i] += scale * self.hedges[i]
+        return 0
+
+    cdef double weigh(self, vector[double]& into, double hedged) except -1 nogil:
+        """Each move's weight times its guess, relative to the largest; gives their sum."""
         cdef size_t i, count = self.chosen.size()
-        cdef double best = -INFINITY, score
-        self.scores.resize(count)
+        cdef double best = -INFINITY, score, total = 0
+        into.resize(count)
+        cdef double* scores = into.data()
         for i in range(count):
-            score = self.chosen[i].log_weight + self.chosen[i].log_guide
-            self.scores[i] = score if score < INFINITY else NAN
-            if self.scores[i] > best:
+            score = self.chosen[i].log_weight + self.chosen[i].log_guide + hedged * self.chosen[i].log_hedge
+            scores[i] = score if score < INFINITY else NAN
+            if scores[i] > best:
                 best = score
         for i in range(count):
-            score = self.scores[i] - best
-            self.scores[i] = exp(score if score > LOG_SMALLEST_SCORE else LOG_SMALLEST_SCORE)
-        return 0
+            score = scores[i] - best
+            scores[i] = exp(score if score > LOG_SMALLEST_SCORE else LOG_SMALLEST_SCORE)
+            total += scores[i]
+        return total
 
     cdef double threshold(self, i64 width) noexcept nogil:
         """The t at which the sum of min(1, score / t) is `width`, reached from above."""

@@ -15,6 +15,7 @@ cdef struct Move:
     i64 label            # the tree's own name for the move
     double log_weight    # of the path from the root, with all selection probabilities divided out
     double log_guide
+    double log_hedge
 
 
 cdef class Brood:
@@ -25,6 +26,7 @@ cdef class Brood:
     cdef double log_weight  # the visited node's; a tree that keeps statistics or samples of its own weighs by this
     cdef i64 work           # the tree adds its cost, in roughly nanoseconds, if it wants to be raced
     cdef i64 work_limit     # of a pilot, which is given up past it
+    cdef double log_hedge   # a tree may set this before an offer: a second, plainer guess, relative to the guide
     cdef bint complete      # no move has been dropped; a tree that draws at random or gives up clears this
 
     cdef i64 parent

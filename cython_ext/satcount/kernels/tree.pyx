@@ -11,7 +11,7 @@ cdef class Brood:
             return
         if log_weight != 0:
             self.whole = False
-        if not append(self.moves, Move(self.parent, label, self.log_weight + log_weight, log_guide)):
+        if not append(self.moves, Move(self.parent, label, self.log_weight + log_weight, log_guide, self.log_hedge)):
             self.out_of_memory = True
 
     cdef void collect(self, u64 count, i64 doublings) noexcept nogil:

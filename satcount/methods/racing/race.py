@@ -27,6 +27,7 @@ _GROWTH = 2.5
 _PILOT_RUNS = 8
 _FEWEST_RIVALS = 3
 _SWITCH_GAIN = 2.5  # a new leader starts from nothing, so it has to be this much better
+_SUSPICIOUS_GAP = 0.08
 _AUDIT_ERRORS = 4.5
 
 
@@ -184,7 +185,8 @@ class Race:
         for place, entrant in enumerate(rivals):
             far_behind = entrant.loss > 30 * best.loss and place >= 2
             settled = len(entrant.pilots) > 2  # the first sets the budget, and one more says too little
-            if settled and entrant not in (self.leader, auditor):
+            highest = entrant.showing is not None and entrant.showing.log_reached == reached
+            if settled and not highest and entrant not in (self.leader, auditor):
                 entrant.running = not far_behind and place < max(_FEWEST_RIVALS, len(rivals) // 2)
         self._explain(rivals)
 
@@ -216,16 +218,18 @@ class Race:
         busiest = max(sound, key=_fresh_work, default=self.leader)
         return busiest if self.leader is None or _fresh_work(busiest) > 3 * _fresh_work(self.leader) else self.leader
 
+    def name_of(self, tally: Tally) -> str:
+        return next(entrant.strategy.name for entrant in self._entrants if entrant.tally is tally)
+
     def objection(self, tally: Tally, log_reach: float) -> str | None:
         """Whether another strategy has shown more than the top of an interval that reaches this far."""
-        log_vouched, name = self._vouched
+        shown = [self._vouched]
         for entrant in self._entrants:
-            if entrant.tally and entrant.tally is not tally and len(entrant.tally.stages) > 1:
-                pool = entrant.tally.pool()
-                if 1e-9 < pool.relative_error < 1 / _AUDIT_ERRORS:
-                    theirs = pool.log_mean + math.log1p(-_AUDIT_ERRORS * pool.relative_error)
-                    log_vouched, name = max((log_vouched, name), (theirs, entrant.strategy.name))
-        if log_vouched <= tally.pool().log_mean + log_reach:
+            if entrant.tally is not tally and entrant.showing and entrant.running:
+                # A mere suspicion counts too. Its strategy stays in the race, so the next pilot confirms or clears it.
+                shown.append((entrant.showing.log_reached - _SUSPICIOUS_GAP, entrant.strategy.name))
+        log_shown, name = max(shown)
+        if log_shown <= tally.pool().log_mean + log_reach:
             return None
         return f"Another strategy ({name}) found more models than these runs allow for. Allow more time."
 

@@ -31,9 +31,9 @@ def count(formula: Formula, run: Run) -> Estimate:
     parts = []
     for key, component in enumerate(components_of(formula, run)):
         portfolio = Portfolio(component, run)
-        parts.append(Part(component, Race(portfolio.strategies(), run, key), None, run))
+        parts.append(Part(component, Race(portfolio.strategies(), run, key), run))
         parts[-1].exact = _walk_whole_tree(portfolio, run)
-    return Contest(parts, run, "se").advance()
+    return Contest(parts, run, "se").decide()
 
 
 def _walk_whole_tree(portfolio: Portfolio, run: Run) -> Estimate | None:

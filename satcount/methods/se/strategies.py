@@ -24,6 +24,7 @@ from satcount.options.se import GUIDE, LOOK_AHEAD
 from satcount.run.context import Run
 from satcount.run.recipe import Recipe
 
+_HEDGE, _GROUP_HEDGE = 0.15, 0.3
 _ORACLE_CONFLICTS = 2000
 _TEXTBOOK_CONFLICTS = 10**9
 _FACTORING_WORK_PER_LITERAL = 300  # a tenth of what it takes, since all Bethe strategies share it
@@ -67,7 +68,10 @@ class Portfolio:
 
     @cached_property
     def structure(self) -> Structure:
-        return restructure(self._formula, self._run.stop)
+        if self._run.options[SIMPLIFY]:
+            return restructure(self._formula, self._run.stop)
+        origin = np.arange(self._formula.variables + 1, dtype=np.int32)
+        return Structure(self._formula, origin[self._formula.shown_mask() == 1], origin, 0)
 
     @cached_property
     def _spelled(self) -> View:
@@ -151,6 +155,8 @@ class Portfolio:
             return None
         settings = {"openness": view.openness(log_guess, int(formula.shown_mask().sum())), **settings}
         search = self._search(formula, BetheTree, (factors,), settings)
+        if settings.get("trust", 1):
+            search = replace(search, hedge=_GROUP_HEDGE if settings.get("by_group") else _HEDGE)
         if settings.get("by_group"):
             search = replace(search, elastic=True, branching=sum(group_sizes) // max(1, len(group_sizes)) + 2)
         return self._recipe(view, search, limit)

@@ -95,6 +95,7 @@ cdef class BetheTree(ClauseTree):
         cdef u64 forbidden
         cdef int kind, which, literal, code
         cdef size_t total = 0
+        cdef double prior
         ClauseTree.__init__(self, formula, make_oracle, keeps_leaves)
         self.by_group, self.balance = by_group, balance
         self.trust, self.damping, self.openness = trust, damping, openness
@@ -126,7 +127,8 @@ cdef class BetheTree(ClauseTree):
         self.occurrences.resize(2 * self.variables + 2)
         self.cavities.resize(2 * self.variables + 2)
         for code in range(2 * self.variables + 2):
-            self.priors.push_back(2 * exp(self.log_weights[code] - self.log_sums[code >> 1]) if self.weighted else 1)
+            prior = 2 * exp(self.log_weights[code] - self.log_sums[code >> 1]) if self.weighted else 1
+            self.priors.push_back(prior)
         self.state_bytes = sizeof(Node) + self.value_bytes + total * sizeof(Edge) + self.variables * sizeof(i32)
 
     def root_beliefs(self):
@@ -178,15 +180,17 @@ cdef class BetheTree(ClauseTree):
                 self.collect_leaf(values, node.factor, brood)
             return 0
 
-        cdef double log_guide = self.log_guide(node.factor, sweeps), total = 0
+        cdef double plain = self.openness * M_LN2 * self.shown_left() - log(<double>size), believed = 0, total = 0, gain
+        cdef double log_known = node.factor.doublings * M_LN2 + node.factor.log_weight + self.log_scale_left()
         if self.trust:
+            believed = self.believe(sweeps)
             brood.work += sweeps * (4 * self.edges + 4 * self.left.sizes.others) + 8 * self.left.sizes.variables
         for i in range(size):
             total += self.belief(moves[i].code)
         for i in range(size):
-            brood.offer(moves[i].code, 0, log_guide + self.trust * log(
-                size * (self.belief(moves[i].code) / total + SMALLEST_SHARE)
-            ) - log(<double>size))
+            gain = self.trust * (believed + log(self.belief(moves[i].code) / total + SMALLEST_SHARE) - plain)
+            brood.log_hedge = -gain
+            brood.offer(moves[i].code, 0, log_known + plain + gain)
 
         node.sizes = self.left.sizes
         cdef Remainder stored = remainder_at(values + self.value_bytes, node.sizes)
@@ -196,15 +200,19 @@ cdef class BetheTree(ClauseTree):
         memcpy(stored.variables, self.left.variables, node.sizes.variables * sizeof(i32))
         return <char*>(stored.variables + node.sizes.variables) - <char*>node
 
-    cdef double log_guide(self, Factor factor, int sweeps) noexcept nogil:
-        cdef double guide = factor.doublings * M_LN2 + factor.log_weight
+    cdef i32 shown_left(self) noexcept nogil:
         cdef i32 i, shown = self.left.sizes.variables
-        if self.weighted or self.projected:
-            for i in range(self.left.sizes.variables):
-                guide += self.log_sums[self.left.variables[i]] - M_LN2
-                shown -= not self.shown[self.left.variables[i]]
-        guide += (1 - self.trust) * self.openness * M_LN2 * shown
-        return guide + self.trust * self.believe(sweeps) if self.trust else guide
+        for i in range(self.left.sizes.variables if self.projected else 0):
+            shown -= not self.shown[self.left.variables[i]]
+        return shown
+
+    cdef double log_scale_left(self) noexcept nogil:
+        """What the open variables' weights were divided by to give `priors`."""
+        cdef double total = 0
+        cdef i32 i
+        for i in range(self.left.sizes.variables if self.weighted else 0):
+            total += self.log_sums[self.left.variables[i]] - M_LN2
+        return total
 
     cdef inline double belief(self, i32 code) noexcept nogil:
         return 1 / (1 + self.odds[code ^ 1])

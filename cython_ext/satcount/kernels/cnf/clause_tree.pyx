@@ -96,7 +96,7 @@ cdef class ClauseTree(Tree):
                 return OUT_OF_BUDGET if answer is None else NO
             brood.work += ORACLE_VARIABLE_WORK * self.variables
             for literal in self.oracle.model():
-                self.witness[abs(literal)] = 1 if literal > 0 else -1
+                self.witness[abs(literal)] = 2 * (literal > 0) - 1
             return YES
 
     cdef int search_hidden(self, i8* values) noexcept nogil:

@@ -113,7 +113,7 @@ cdef class Reduction:
         self.image[TRUE_CODE], self.image[FALSE_CODE] = TRUE_CODE, FALSE_CODE
         for code in range(2, codes):
             if self.values[code]:
-                self.image[code] = TRUE_CODE if self.values[code] > 0 else FALSE_CODE
+                self.image[code] = TRUE_CODE + (self.values[code] < 0)
         for first in range(2, codes):
             if self.image[first] < 0:
                 path.push_back(first)
@@ -128,8 +128,8 @@ cdef class Reduction:
                     if self.image[other] < 0 and not entered[other]:
                         path.push_back(other)
                         continue
-                    if self.image[other] < 0:
-                        lowest[code] = min(lowest[code], lowest[other])
+                    if self.image[other] < 0 and lowest[other] < lowest[code]:
+                        lowest[code] = lowest[other]
                     next_edge[code] += 1
                     continue
                 path.pop_back()
@@ -190,7 +190,9 @@ def component_leaders(i32 variables, const i32[::1] literals, const i64[::1] sta
             for i in range(starts[row] + 1, starts[row + 1]):
                 a = find(leader.data(), encode(literals[i - 1]) >> 1)
                 b = find(leader.data(), encode(literals[i]) >> 1)
-                leader[max(a, b)] = min(a, b)
+                if a > b:
+                    a, b = b, a
+                leader[b] = a
         for variable in range(variables + 1):
             leader[variable] = leader[leader[variable]]
     return array_of_i32(leader)

@@ -130,7 +130,7 @@ cdef class Scanner:
             elif at[0] != c"\n" and at[0] != 0 and not blank_bytes(at):
                 return False
             if value:
-                self.open_rows.literals.push_back(<i32>(-value if negative else value))
+                self.open_rows.literals.push_back(<i32>(value * (1 - 2 * negative)))
             elif negative:
                 return False
             else:

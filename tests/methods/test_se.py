@@ -1,0 +1,141 @@
+import math
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from numpy.random import SeedSequence
+
+import satcount
+from satcount.cnf.factors import factors_of
+from satcount.cnf.oracle import Oracle
+from satcount.cnf.xors import without_xors
+from satcount.kernels.cnf.bethe_tree import BetheTree
+from satcount.kernels.cnf.order_tree import OrderTree
+from satcount.kernels.enumeration import Enumerator, OutOfWork
+from satcount.kernels.stop import Stop
+from satcount.methods.se import beliefs
+from satcount.methods.se.strategies import View
+from support.formulas import brute_force, formula_of, formulas, latin_squares, models, one_hot_formulas, random_clauses
+
+
+def ordered(formula, **settings):
+    return OrderTree(formula, partial(Oracle, formula), *View(formula).order, **settings)
+
+
+def believing(formula, **settings):
+    formula, factors = factors_of(formula)
+    return BetheTree(formula, partial(Oracle, formula), factors, **settings)
+
+
+TREES = {
+    "knuth": partial(ordered, look_ahead=False),
+    "uniform": ordered,
+    "moment": partial(ordered, moment=True),
+    "oracle": partial(ordered, conflicts=10**6),
+    "impatient oracle": partial(ordered, conflicts=1),
+    "bethe": believing,
+    "bethe to the leaves": partial(believing, keeps_leaves=True),
+    "groups": partial(believing, by_group=True, trust=0.5, keeps_leaves=True),
+}
+PLAIN = formula_of(20, random_clauses(20, 55, seed=2))
+WEIGHTS = {v: (0.2 + v / 10, 0.9) for v in range(1, 13)}
+KINDS = {
+    "plain": PLAIN,
+    "weighted and projected": formula_of(20, PLAIN.clauses, shown=range(1, 15), weights=WEIGHTS),
+}
+TRUTHS = {kind: brute_force(formula) for kind, formula in KINDS.items()}
+
+
+def mean_and_error(enumerator, budget, walks):
+    batches = [enumerator.walk(SeedSequence(seed), budget, Stop(), walks // 20) for seed in range(20)]
+    assert not any(complete for _, complete, _, _ in batches)
+    values = np.exp([log_total for log_total, *_ in batches])
+    return values.mean(), values.std(ddof=1) / math.sqrt(20)
+
+
+@pytest.mark.parametrize("tree", TREES)
+@given(formula=formulas(most_variables=13) | one_hot_formulas())
+@settings(max_examples=50)
+def test_a_complete_walk_gives_the_count(tree, formula):
+    walk = Enumerator(TREES[tree](without_xors(formula))).walk(SeedSequence(1), 10**6, Stop())
+    log_total, complete, integer, _ = walk
+    assert complete
+    assert math.exp(log_total) == pytest.approx(brute_force(formula), rel=1e-9)
+    assert formula.weights or integer == brute_force(formula)
+
+
+@pytest.mark.parametrize("budget", [1, 2, 10])
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("tree", ["knuth", "uniform", "moment", "oracle", "bethe", "bethe to the leaves"])
+def test_each_guide_is_unbiased(tree, kind, budget):
+    walks = {"oracle": 2400, "knuth": 200_000, "uniform": 60_000}.get(tree, 16_000) // budget
+    enumerator = Enumerator(TREES[tree](KINDS[kind]), hedge=0.15 if "bethe" in tree else 0)
+    mean, error = mean_and_error(enumerator, budget, walks)
+    assert error < (0.03 if tree == "oracle" else 0.01) * mean
+    assert mean == pytest.approx(TRUTHS[kind], abs=3.5 * error)
+
+
+@pytest.mark.parametrize("settings", [{"jensen": True}, {"step": 3}, {"elastic": True}])
+@pytest.mark.parametrize("budget", [1, 2, 10])
+def test_each_selection_is_unbiased(settings, budget):
+    mean, error = mean_and_error(Enumerator(TREES["moment"](PLAIN), **settings), budget, 20_000 // budget)
+    assert error < 0.01 * mean
+    assert mean == pytest.approx(TRUTHS["plain"], abs=3.5 * error)
+
+
+def test_branching_on_groups_is_unbiased():
+    mean, error = mean_and_error(Enumerator(believing(latin_squares(5), by_group=True)), 2, 2000)
+    assert error < 0.01 * mean
+    assert mean == pytest.approx(161_280, abs=3.5 * error)
+
+
+def test_beliefs_are_exact_on_a_tree():
+    formula = formula_of(8, [[1, 2, -3], [3, 4], [-4, 5, 6, 7]])
+    shares = [float(np.mean(models(formula) >> bit & 1)) for bit in range(8)]
+    assert beliefs(formula)[1:] == pytest.approx(shares, abs=0.005)
+
+
+def test_a_walk_stops_at_its_work_limit():
+    with pytest.raises(OutOfWork):
+        Enumerator(ordered(PLAIN)).walk(SeedSequence(1), 1000, Stop(), work_limit=1000)
+
+
+def test_exact_integers_exceed_a_double():
+    formula = replace(PLAIN, variables=220)
+    assert satcount.count(formula, method="se", simplify=False).count == TRUTHS["plain"] << 200
+
+
+@pytest.mark.parametrize("method", ["se", "auto"])
+@given(formula=formulas())
+def test_small_formulas_are_counted_exactly(method, formula):
+    result = satcount.count(formula, method=method, jobs=1)
+    assert (result.guarantee, result.count) == ("exact", pytest.approx(brute_force(formula), rel=1e-9))
+    assert result.status == ("satisfiable" if len(models(formula)) else "unsatisfiable")
+
+
+@pytest.mark.parametrize("guide", ["none", "uniform", "moment", "bethe"])
+def test_a_small_budget_gives_an_interval_and_never_exact(guide):
+    result = satcount.count(PLAIN, method="se", guide=guide, budget=3, epsilon=0.1, delta=0.001, jobs=1)
+    assert result.guarantee == "interval"
+    assert result.interval_log10[0] <= math.log10(TRUTHS["plain"]) <= result.interval_log10[1]
+    assert math.log10(TRUTHS["plain"] / 2) < result.lower_bound_log10 < math.log10(TRUTHS["plain"])
+
+
+def test_components_are_estimated_apart():
+    clauses = [[literal + (20 if literal > 0 else -20) * k for literal in row] for k in range(3) for row in PLAIN.clauses]
+    result = satcount.count(clauses, method="se", guide="bethe", budget=4, epsilon=0.02, jobs=1)
+    assert (result.guarantee, result.count) == ("interval", pytest.approx(TRUTHS["plain"] ** 3, rel=0.03))
+
+
+@pytest.mark.parametrize("method", ["se", "auto"])
+def test_the_same_seed_gives_the_same_answer_on_any_number_of_workers(method):
+    clauses = random_clauses(130, 350, seed=1)
+    one, two, other = (
+        satcount.count(clauses, method=method, seed=seed, jobs=jobs) for seed, jobs in ((4, 1), (4, 2), (5, 2))
+    )
+    assert one.guarantee == "interval"
+    assert one.converged
+    assert replace(one, seconds=0) == replace(two, seconds=0)
+    assert other.count != one.count

@@ -1,0 +1,69 @@
+"""Runs the examples of the README and the docs, in a scratch copy of the example files.
+
+A ```console block holds commands after `$ `, and a ```pycon block is a doctest. A ```sh block installs something, takes
+long or needs files from elsewhere: its satcount commands are only parsed.
+"""
+
+import doctest
+import os
+import re
+import shlex
+import shutil
+import subprocess
+import sysconfig
+from pathlib import Path
+
+import pytest
+
+from satcount.cli.dispatch import parser_for
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+
+
+def blocks(page, language):
+    text = page.read_text(encoding="utf-8").replace("\\\n", " ")
+    return re.findall(rf"^```{language}\n(.*?)^```", text, re.MULTILINE | re.DOTALL)
+
+
+def pages_with(language):
+    return pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, language)], ids=lambda page: page.name)
+
+
+@pytest.fixture
+def scratch(tmp_path, monkeypatch):
+    for folder in ("dimacs", "examples"):
+        shutil.copytree(ROOT / folder, tmp_path / folder)
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("PATH", sysconfig.get_path("scripts") + os.pathsep + os.environ["PATH"])
+
+
+@pytest.mark.skipif(os.name != "posix", reason="the examples are for a POSIX shell")
+@pages_with("console")
+def test_commands_run_and_print_the_exact_counts_shown(page, scratch):
+    for block in blocks(page, "console"):
+        for command, shown in re.findall(r"^\$ (.*)\n((?:[^$].*\n)*)", block, re.MULTILINE):
+            done = subprocess.run(command, shell=True, capture_output=True, text=True, stdin=subprocess.DEVNULL)
+            assert done.returncode == 0, f"{command}\n{done.stdout}{done.stderr}"
+            assert all(line in done.stdout for line in shown.splitlines() if line.startswith(("s ", "c s exact")))
+
+
+@pages_with("pycon")
+def test_python_examples_give_what_they_show(page, scratch):
+    test = doctest.DocTestParser().get_doctest("\n".join(blocks(page, "pycon")), {}, page.name, str(page), 0)
+    outcome = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE).run(test)
+    assert (outcome.failed, outcome.attempted > 0) == (0, True)
+
+
+@pages_with("sh")
+def test_long_commands_parse(page):
+    for command in re.findall(r"^satcount ([^|<>;\n]*)", "".join(blocks(page, "sh")), re.MULTILINE):
+        _, parser, arguments = parser_for(shlex.split(command, comments=True))
+        assert parser.parse_args(arguments)
+
+
+@each_page
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\(([^)#:]+)(?:#[^)]*)?\)", page.read_text(encoding="utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []

@@ -1,0 +1,60 @@
+import ast
+import subprocess
+import sys
+from pathlib import Path
+
+import satcount
+
+PACKAGE = Path(satcount.__file__).parent
+# A module may import its own package and those of later layers.
+LAYERS = [
+    {"__main__", "__init__"},
+    {"cli"},
+    {"compat", "compare"},
+    {"api", "report"},
+    {"adapters"},
+    {"methods"},
+    {"formats"},
+    {"cnf", "run"},
+    {"options", "kernels"},
+    {"numbers", "errors"},
+]
+DEPTH = {name: depth for depth, layer in enumerate(LAYERS) for name in layer}
+
+
+def imports():
+    """Each importing file, with the top-level part of the package that it is in, and what it imports."""
+    for path in PACKAGE.rglob("*.py"):
+        home = path.relative_to(PACKAGE).parts[0].removesuffix(".py")
+        for node in ast.walk(ast.parse(path.read_text())):
+            if isinstance(node, ast.Import):
+                yield from ((path, home, alias.name) for alias in node.names)
+            elif isinstance(node, ast.ImportFrom):
+                yield from ((path, home, f"{node.module}.{alias.name}") for alias in node.names)
+
+
+def test_imports_point_one_way():
+    for path, home, name in imports():
+        package, target, *_ = [*name.split("."), ""]
+        if package == "satcount" and target in DEPTH and target != home:
+            assert DEPTH[target] > DEPTH[home], f"{path} imports {name}"
+            assert home != "report" or target in ("run", "numbers", "errors"), f"{path} imports {name}"
+
+
+def test_only_the_oracle_imports_the_solvers():
+    assert {path.name for path, _, name in imports() if name.startswith(("pysat.solvers", "pycosat"))} == {"oracle.py"}
+
+
+def test_peer_counters_are_imported_only_for_comparison():
+    assert {home for _, home, name in imports() if name.startswith(("pyganak", "pyapproxmc"))} <= {"compare"}
+
+
+def test_a_small_count_loads_nothing_heavy():
+    script = "import sys, satcount; satcount.count([[1, 2, 3], [-1, -2, -3]]); print(*sys.modules)"
+    loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout.split()
+    assert "numpy" in loaded
+    assert not {"scipy", "networkx", "pysat", "rich", "matplotlib", "distributed"} & set(loaded)
+
+
+def test_every_public_name_exists():
+    assert all(callable(getattr(satcount, name)) for name in satcount.__all__)
