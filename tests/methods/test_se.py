@@ -70,7 +70,7 @@ def test_a_complete_walk_gives_the_count(tree, formula):
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("tree", ["knuth", "uniform", "moment", "oracle", "bethe", "bethe to the leaves"])
 def test_each_guide_is_unbiased(tree, kind, budget):
-    walks = {"oracle": 2400, "knuth": 200_000, "uniform": 60_000}.get(tree, 16_000) // budget
+    walks = {"oracle": 2400, "knuth": 200_000, "uniform": 160_000}.get(tree, 30_000) // budget
     enumerator = Enumerator(TREES[tree](KINDS[kind]), hedge=0.15 if "bethe" in tree else 0)
     mean, error = mean_and_error(enumerator, budget, walks)
     assert error < (0.03 if tree == "oracle" else 0.01) * mean
