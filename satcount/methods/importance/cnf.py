@@ -30,9 +30,10 @@ _RARITY = 0.1
 _FLOOR = 0.06  # times twice the lighter literal's share of the weight
 _ROUND_LITERALS = 10_000_000  # samples times the formula's size, in a round of the first attempt
 _ROUND_SAMPLES = (200, 10_000)
-_ENOUGH_MODELS = 30  # to fit to models alone, however rare they are
+_FEWEST_ELITES = 30  # with as many models, the fit is to them alone
 _LEAST_EFFECTIVE_SHARE = 0.05  # of the elites
-_POLISHING_ROUNDS = 6
+_OPENING_ROUNDS = 2  # in which the near misses count too: the first few models may all be of one cluster
+_POLISHING_ROUNDS = 4
 _PATIENCE = 8  # rounds in which the level does not rise
 _REFUTATION_CONFLICTS = 20_000  # after the first attempt that meets no model
 _FIRST_BUDGETS = 4  # so that an interval rests on about as many samples as the pilot drew
@@ -51,7 +52,16 @@ def _count(formula: Formula, run: Run, method: str, tilting: Tilting) -> Estimat
     if formula.shown is not None and not run.options[PROPAGATE]:
         raise InputError(f"the method {method} cannot count a projection with --no-propagate")
     run.publish(Estimate(method, notes=("No sample was a model. Allow more time, or try another method.",)))
-    return count_components(formula, run, method, partial(_prepare, method, tilting))
+    prepare = partial(_prepare, method, tilting)
+    if run.options[PROPAGATE]:
+        return count_components(formula, run, method, prepare)
+    return _as_guess(count_components(formula, run.through(_as_guess), method, prepare))
+
+
+def _as_guess(estimate: Estimate) -> Estimate:
+    if estimate.guarantee != "interval":
+        return estimate
+    return estimate.distrusted("Independent bits settle on one cluster of models and can miss the others unnoticed.")
 
 
 def _prepare(method: str, tilting: Tilting, formula: Formula, run: Run) -> Recipe | Estimate:
@@ -87,7 +97,8 @@ def _learn(course: Course, sampler: TableSampler, tilting: Tilting, size: int, r
     target = sampler.target(propagate)
     table = np.exp(course.log_shares()).reshape(-1, 2)
     table /= table.sum(axis=1, keepdims=True)
-    floors = 2 * _FLOOR * table.min(axis=1, keepdims=True)
+    # Without propagation nothing mends a stray bit, so only about one may stray in a sample.
+    floors = 2 * (_FLOOR if propagate else min(_FLOOR, 1 / len(table))) * table.min(axis=1, keepdims=True)
     choices, scores, log_weights = np.empty((size, len(table)), np.int8), np.empty(size), np.empty(size)
     best_level, stalled, polished, fruitful = -np.inf, 0, 0, None
     run.say(f"learning from {size:,} samples a round\n   level  of       models  effective elites")
@@ -98,7 +109,11 @@ def _learn(course: Course, sampler: TableSampler, tilting: Tilting, size: int, r
         fruitful = chances if models else fruitful
         if polished == _POLISHING_ROUNDS or stalled == _PATIENCE:
             break
-        share = models / size if models >= _ENOUGH_MODELS else rarity
+        # A fixed share of elites has a level of its own to settle at, so fewer are taken where that makes it rise.
+        rising = int(np.count_nonzero(scores >= min(target, best_level + 1)))
+        share = min(rarity, max(rising, _FEWEST_ELITES) / size)
+        if models >= _FEWEST_ELITES and step >= _OPENING_ROUNDS:
+            share = models / size
         tilt = tilting(scores, share * (1 - 1e-9), target, log_weights, _LEAST_EFFECTIVE_SHARE * share * size)
         run.say(f"{tilt.level:8,.0f}  {target:<7,}{models:8,}  {effective_size(tilt.weights):16,.0f}")
         tallies = np.stack([np.einsum("s,sv->v", tilt.weights, choices == sign) for sign in (1, -1)], axis=1)

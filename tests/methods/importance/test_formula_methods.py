@@ -41,6 +41,7 @@ def test_estimates_are_unbiased(method, shape):
 def test_independent_bits_are_unbiased(method, shape):
     formula = formula_of(14, random_clauses(14, 16, seed=2), weights=SHAPES[shape].weights)
     result = count(formula, method, epsilon=0.01, propagate=False)
+    assert result.guarantee == "lower-bound"
     assert result.count == pytest.approx(brute_force(formula), rel=0.02)
 
 
