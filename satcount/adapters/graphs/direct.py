@@ -86,7 +86,7 @@ class TreeProblem(Problem):
     def count_somehow(self, run: Run) -> Estimate:
         if (count := self.evident(run)) is not None:
             return Estimate.exactly(count, "exact")
-        search, name, found = choose_search(self.searches(run), run)
+        search, name, found = choose_search(self.searches(run), run.times(self.factor))
         if not found and (settled := self.try_complete(run, LONG_WORK)):
             return settled
         return self.sample(search, name, run)
@@ -94,7 +94,7 @@ class TreeProblem(Problem):
     def count_by_se(self, run: Run) -> Estimate:
         if (count := self.evident(run)) is not None:
             return Estimate.exactly(count, "se")
-        return self.sample(*choose_search(self.searches(run), run)[:2], run)
+        return self.sample(*choose_search(self.searches(run), run.times(self.factor))[:2], run)
 
     def sample(self, search: TreeSearch, name: str, run: Run) -> Estimate:
         def finished(estimate: Estimate) -> Estimate:
@@ -158,6 +158,10 @@ def _pilot(search: TreeSearch, run: Run, effort: int, entrants: int) -> tuple[Tr
     while runs[0].work < effort * _REPLICATE_WORK and runs[0].exact is None and budget < recipe.last_budget:
         budget = min(recipe.last_budget, budget * max(2, min(8, int(effort * _REPLICATE_WORK // (runs[0].work + 1)))))
         runs = [sampler(run.seed(effort, 0), budget, run.stop)]
+    if runs[0].log_value > -math.inf:
+        run.publish(
+            Estimate("se", "lower-bound", runs[0].log_value, notes=("Only a pilot finished. Allow more time.",))
+        )
     count = int(np.clip(_PILOT_WORK / entrants // (runs[0].work + 1), *_PILOT_RUNS))
     if runs[0].exact is None and (entrants > 1 or runs[0].log_value == -math.inf):
         runs += [sampler(run.seed(effort, index), budget, run.stop) for index in range(1, count)]

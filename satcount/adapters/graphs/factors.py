@@ -28,7 +28,7 @@ class Messages:
 
     scaled: Reals
     arriving: Reals
-    overlap: Reals
+    log_overlap: Reals
 
 
 def perfect_matching(graph: Adjacency, stop: Stop) -> Indices | None:
@@ -98,7 +98,7 @@ def factor_searches(
     branching = int(graph.degrees.max()) + 1
 
     def search(arriving: Reals, **settings: Any) -> TreeSearch:
-        messages = Messages(scaled, arriving, 1 + arriving * arriving[graph.reverse] / scaled)
+        messages = Messages(scaled, arriving, np.log1p(arriving * arriving[graph.reverse] / scaled))
         return TreeSearch(partial(tree, messages, **settings), branching, whole=whole)
 
     guides = {"bethe": _bethe(graph, scaled, needs, optional, stop)} | ({} if optional else {"sinkhorn": scaled})

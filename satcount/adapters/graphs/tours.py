@@ -9,7 +9,7 @@ from satcount.adapters.graphs.adjacency import Adjacency, Reals
 from satcount.kernels.graphs.tours import TourSampler
 from satcount.kernels.stop import Stop
 from satcount.methods.importance.families import refitted
-from satcount.methods.importance.tilting import cross_entropy_tilt, effective_size
+from satcount.methods.importance.tilting import cross_entropy_tilt, effective_size, normalised
 from satcount.options.importance import LEARNING_RATE
 from satcount.options.se import BUDGET
 from satcount.options.splitting import RARITY
@@ -20,10 +20,11 @@ from satcount.run.recipe import Recipe, Replicate, Seed
 
 _RARITY = 0.1
 _FLOOR = 0.02
+_PRIOR_TOURS = 5  # for each arc
 _ROUND_ARCS = 60_000_000  # tours times arcs, in a round
 _ROUND_TOURS = (500, 20_000)
 _ENOUGH_CYCLES = 30  # to fit to closed tours alone, however rare they are
-_ROUNDS, _POLISHING_ROUNDS = 30, 4
+_ROUNDS, _POLISHING_ROUNDS = 30, 6
 _LEAST_EFFECTIVE_SHARE = 0.05
 
 
@@ -40,11 +41,15 @@ def _learn(graph: Adjacency, run: Run) -> Reals:
     size = max(2, min(size, run.replicate_bytes // (8 * graph.size)))
     sampler, chances = TourSampler(graph.starts, graph.targets), 1 / graph.degrees[graph.tails]
     arcs, log_chances = np.empty((size, graph.size), np.int32), np.empty(size)
-    polished = 0
+    polished, best, best_worth = 0, chances, 0.0
     for step in range(_ROUNDS):
         sampler.draw(run.seed(step), chances, run.stop, arcs, log_chances)
         scores = np.count_nonzero(arcs >= 0, axis=1)
         closed = np.count_nonzero(scores == graph.size)
+        # With many arcs, the noise of a fit can cost more than it gains.
+        worth = effective_size(normalised(-log_chances[scores == graph.size])) if closed else 0.0
+        if worth >= best_worth:
+            best, best_worth = chances, worth
         share = closed / size if closed >= _ENOUGH_CYCLES else run.options[RARITY] or _RARITY
         least = _LEAST_EFFECTIVE_SHARE * share * size
         tilt = cross_entropy_tilt(scores, share * (1 - 1e-9), graph.size, -log_chances, least)
@@ -52,12 +57,12 @@ def _learn(graph: Adjacency, run: Run) -> Reals:
         elites = np.flatnonzero(tilt.weights)
         tallies = np.bincount(arcs[elites].ravel() + 1, np.repeat(tilt.weights[elites], graph.size), len(chances) + 1)
         # An arc that few elites could judge moves only as far as its evidence goes.
-        tallies = tallies[1:] + chances * graph.degrees[graph.tails] / effective_size(tilt.weights)
+        tallies = tallies[1:] + _PRIOR_TOURS * chances * graph.degrees[graph.tails] / effective_size(tilt.weights)
         chances = _refitted(graph, chances, tallies, run.options[LEARNING_RATE])
         polished += tilt.level == graph.size
         if polished == _POLISHING_ROUNDS:
             break
-    return chances
+    return best
 
 
 def _refitted(graph: Adjacency, chances: Reals, tallies: Reals, rate: float) -> Reals:

@@ -2,7 +2,8 @@
 
 The first unfinished vertex picks its lowest partner, and then each vertex that has no edge to spare takes all that it
 has. The guide is Bethe's formula with the root's messages: a product over the open vertices of the sum, over their
-ways to finish, of the messages used, divided by a product over the open edges.
+ways to finish, of the messages used, divided by a product over the open edges. Where the number of edges to take is
+fixed, all messages are rescaled together to suit it, which matters once most of a dense graph is gone.
 """
 
 from libc.math cimport log
@@ -30,11 +31,12 @@ cdef struct Head:
     i32 first, end
     i32 current, least  # the vertex that picks; its edges to vertices below `least` are closed
     i32 taken, ends     # edges so far, and vertices that need just one more
-    double log_guess
+    double log_guess    # without the edges' terms
+    double log_overlap  # of the open edges
 
 
 cdef class FactorTree(Tree):
-    """`messages` has, by arc: `arriving` at its tail, the `scaled` weight, and the `overlap` that divides the guide.
+    """`messages` has, by arc: `arriving` at its tail, the `scaled` weight, and the edge's `log_overlap`.
 
     Each vertex takes the 1 or 2 edges that it `needs`; one that needs `optional` many may take none instead. With
     `mates` the edges must form one cycle, together with an imagined edge from each vertex to its mate. `witness` is a
@@ -42,7 +44,8 @@ cdef class FactorTree(Tree):
     """
 
     cdef const i32[::1] starts, targets, reverse, witness
-    cdef const double[::1] log_weights, arriving, scaled, overlap
+    cdef const double[::1] log_weights, arriving, scaled, log_overlap
+    cdef double all_log_overlap
     cdef bint one_cycle, guided
     cdef i32 size, optional, first_ends
     cdef i64 degrees_wanted, partner_bytes
@@ -66,7 +69,8 @@ cdef class FactorTree(Tree):
         cdef i32 vertex, arc, mate, last
         cdef Slot slot
         self.starts, self.targets, self.reverse = graph.starts, graph.targets, graph.reverse
-        self.arriving, self.scaled, self.overlap = messages.arriving, messages.scaled, messages.overlap
+        self.arriving, self.scaled, self.log_overlap = messages.arriving, messages.scaled, messages.log_overlap
+        self.all_log_overlap = messages.log_overlap.sum() / 2
         self.log_weights, self.size = log_weights, graph.size
         self.optional, self.one_cycle, self.guided = optional, mates is not None, guided
         for vertex in range(self.size):
@@ -170,7 +174,7 @@ cdef class FactorTree(Tree):
     cdef inline void close(self, i32 vertex, i32 arc) noexcept nogil:
         self.lose(vertex, self.arriving[arc])
         self.lose(self.targets[arc], self.arriving[self.reverse[arc]])
-        self.scale(self.overlap[arc])
+        self.head.log_overlap -= self.log_overlap[arc]
 
     cdef void close_arcs(self, i32 vertex, i32 end, i32 but) noexcept nogil:
         """Close the vertex's open edges before the arc `end`, except that to `but`."""
@@ -203,7 +207,7 @@ cdef class FactorTree(Tree):
 
     cdef void make_root(self) noexcept nogil:
         cdef i32 vertex
-        self.head[0] = Head(0, 0, -1, 0, 0, self.first_ends, 0)
+        self.head[0] = Head(0, 0, -1, 0, 0, self.first_ends, 0, self.all_log_overlap)
         if self.partner_bytes:
             memcpy(self.partner, &self.witness[0], self.size * sizeof(i32))
         for vertex in range(self.size):
@@ -283,6 +287,12 @@ cdef class FactorTree(Tree):
                 return True
         return False
 
+    cdef inline double log_edge_terms(self) noexcept nogil:
+        if self.optional:
+            return self.head.log_overlap
+        cdef double due = self.all_log_overlap * (1 - 2.0 * self.head.taken / self.degrees_wanted)
+        return due * (1 + log(max(self.head.log_overlap, 1e-9) / due))
+
     cdef void offer_partners(self, Brood brood) noexcept nogil:
         """Share the node's guess among its moves, by messages that are made afresh from the neighbours' slots."""
         cdef i32 vertex = self.head.current, arc
@@ -305,7 +315,7 @@ cdef class FactorTree(Tree):
                 self.odds[i] *= later
                 later += odds
             total += self.odds[i]
-        cdef double log_share = self.head.log_guess - log(total)
+        cdef double log_share = self.head.log_guess - self.log_edge_terms() - log(total)
         for i in range(count):
             if self.odds[i] > 0:
                 arc = self.options[i]
