@@ -25,7 +25,13 @@ def load_graph(source: Any, warn: Warn, directed: bool = False, columns: Columns
 
     `directed` applies where the source does not say. A wanted column that the source lacks is left out.
     """
-    wanted = columns or {}
+    graph = _load(source, warn, directed, columns or {})
+    if graph.size > MAX_VERTICES:
+        raise InputError(f"the graph has more than the limit of {MAX_VERTICES:,} vertices", graph.source)
+    return graph
+
+
+def _load(source: Any, warn: Warn, directed: bool, wanted: Columns) -> Graph:
     if isinstance(source, str | os.PathLike):
         return graph_of_text(read_text(source), warn, directed, wanted)
     if hasattr(source, "is_directed") and hasattr(source, "edges"):
@@ -133,8 +139,6 @@ def _attribute_columns(attributes: list[Mapping[Any, Any]], wanted: Columns) -> 
 
 
 def _of_networkx(graph: Any, directed: bool, wanted: Columns, source: str | None) -> Graph:
-    if graph.number_of_nodes() > MAX_VERTICES:
-        raise InputError(f"the graph has more than the limit of {MAX_VERTICES:,} vertices", source)
     defaults = graph.graph.get("edge_default", {})
     edges = [(tail, head, defaults | data) for tail, head, data in graph.edges(data=True)]
     if directed and not graph.is_directed():
