@@ -7,7 +7,7 @@ from satcount.cnf.components import split_components
 from satcount.cnf.formula import Formula
 from satcount.kernels.importance.descent import Backward
 from satcount.kernels.stop import Cancelled
-from satcount.methods.importance.course import Course, find_model, without_weightless_models, zero
+from satcount.methods.importance.course import Course, find_model, without_weightless_models
 from satcount.options.count import SIMPLIFY
 from satcount.run.context import Run
 from satcount.run.estimate import Estimate
@@ -21,7 +21,7 @@ _UNFINISHED = "These are the models that were enumerated before the run ended."
 def count(formula: Formula, run: Run) -> Estimate:
     weighty = without_weightless_models(formula)
     if (model := find_model(weighty, run)) is None:
-        return zero(formula, run, "backward")
+        return Estimate.exactly(0, "backward")
     components = split_components(weighty, _MOST_COMPONENTS if run.options[SIMPLIFY] else 1)
     parts = [_Part(Course.of(part.formula, run, model[part.origin])) for part in components]
     unfinished = [part for part in parts if not part.search.advance(0, run.stop)]

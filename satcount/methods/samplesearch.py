@@ -9,7 +9,7 @@ from satcount.cnf.formula import Formula
 from satcount.kernels.importance.proposals import SearchSampler
 from satcount.kernels.stop import Stop
 from satcount.methods.counting import count_components
-from satcount.methods.importance.course import MOST_SAMPLES, Course, find_model, without_weightless_models, zero
+from satcount.methods.importance.course import MOST_SAMPLES, Course, find_model, without_weightless_models
 from satcount.methods.importance.tilting import Reals, log_sum
 from satcount.methods.se import beliefs
 from satcount.numbers import log_of
@@ -30,7 +30,7 @@ def prepare(formula: Formula, run: Run, keeps_leaves: bool = False) -> Recipe | 
     """With `keeps_leaves`, a replicate carries its samples in the form of `satcount.methods.se.leaves`."""
     weighty = without_weightless_models(formula)
     if (model := find_model(weighty, run)) is None:
-        return zero(formula, run, _METHOD)
+        return Estimate.exactly(0, _METHOD)
     course = Course.of(weighty, run, model)
     make_sampler = partial(_Replicates, course, np.array(beliefs(weighty)), keeps_leaves)
     budget = run.options[BUDGET]

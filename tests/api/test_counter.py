@@ -22,7 +22,7 @@ NAMED = replace(formula_of(6, SMALL), names={1: "NET", 2: "a, b", 3: "twin", 4: 
 def check(result, formula):
     assert result.guarantee == "exact"
     assert result.count == pytest.approx(brute_force(formula), rel=1e-12)
-    assert result.status == "unsatisfiable" or len(models(formula))
+    assert result.status == ("satisfiable" if len(models(formula)) else "unsatisfiable")
     shown, rows, chances = distribution(formula)
     if "marginals" in result.details and len(rows):
         assert [entry["variable"] for entry in result.marginals] == shown.tolist()
@@ -45,11 +45,6 @@ def test_every_route_agrees_with_brute_force(formula, data):
     check(satcount.count(formula, assume=assumptions), narrowed)
     check(satcount.count(formula, assume=assumptions, marginals=True), narrowed)
     check(satcount.count(formula, marginals=True, simplify=False), formula)
-
-
-def test_models_of_weight_zero_are_still_models():
-    counter = satcount.Counter(formula_of(2, [[1, 2]], weights={1: (0, 1)}))
-    assert [counter.count(a).status for a in ([1], [-1, -2])] == ["satisfiable", "unsatisfiable"]
 
 
 def test_a_trace_with_shared_components_answers_every_question():

@@ -12,7 +12,7 @@ from satcount.errors import InputError
 from satcount.kernels.importance.proposals import TableSampler
 from satcount.kernels.stop import Stop
 from satcount.methods.counting import count_components
-from satcount.methods.importance.course import MOST_SAMPLES, Course, find_model, without_weightless_models, zero
+from satcount.methods.importance.course import MOST_SAMPLES, Course, find_model, without_weightless_models
 from satcount.methods.importance.families import refitted
 from satcount.methods.importance.tilting import Reals, Tilt, cross_entropy_tilt, effective_size, minxent_tilt
 from satcount.numbers import log_of
@@ -27,7 +27,7 @@ from satcount.run.recipe import Recipe, Replicate, Seed
 Tilting = Callable[[Reals, float, float, Reals, float], Tilt]
 
 _RARITY = 0.1
-_FLOOR = 0.06  # times twice the lighter literal's share of the weight
+_FLOOR = 0.04  # times twice the lighter literal's share of the weight
 _ROUND_LITERALS = 10_000_000  # samples times the formula's size, in a round of the first attempt
 _ROUND_SAMPLES = (200, 10_000)
 _FEWEST_ELITES = 30  # with as many models, the fit is to them alone
@@ -71,14 +71,14 @@ def _prepare(method: str, tilting: Tilting, formula: Formula, run: Run) -> Recip
     course = Course.of(weighty, run, witness)
     sampler = course.descent(TableSampler)
     if sampler.refuted or (formula.shown is not None and witness is None):
-        return zero(formula, run, method)
+        return Estimate.exactly(0, method)
     for attempt in itertools.count():
         chances = _learn(course, sampler, tilting, _round_size(course, run, attempt), run.branch(attempt))
         if chances is not None:
             break
         with Oracle(weighty, run.stop, run.options[ORACLE] or STRONG) as oracle:
             if oracle.solve(conflicts=_REFUTATION_CONFLICTS << min(attempt, 20)) is False:
-                return zero(formula, run, method)
+                return Estimate.exactly(0, method)
     assert chances is not None
     make_sampler = partial(_Replicates, course, chances, run.options[PROPAGATE])
     budget = run.options[BUDGET]

@@ -15,7 +15,6 @@ from satcount.kernels.importance.descent import Descent, binding_order
 from satcount.kernels.stop import Stop
 from satcount.options.count import ORACLE
 from satcount.run.context import Run
-from satcount.run.estimate import Estimate
 
 D = TypeVar("D", bound=Descent)
 Model = NDArray[np.int8]  # by variable, after an unused entry: 1 or -1
@@ -81,12 +80,6 @@ def without_weightless_models(formula: Formula) -> Formula:
     weights = (formula.weights or {}).items()
     units = [[-v * sign] for v, pair in weights for sign, weight in zip((1, -1), pair, strict=True) if not weight]
     return replace(formula, clauses=formula.clauses + Clauses.of(units)) if units else formula
-
-
-def zero(formula: Formula, run: Run, method: str) -> Estimate:
-    """The answer for a formula that is proved to have no model of any weight."""
-    has_weightless_model = without_weightless_models(formula) is not formula and find_model(formula, run) is not None
-    return replace(Estimate.exactly(0, method), satisfiable=has_weightless_model or None)
 
 
 class _LastingOracle:

@@ -13,6 +13,7 @@ from satcount.cnf.components import Component, split_components
 from satcount.cnf.formula import Formula
 from satcount.errors import InputError
 from satcount.kernels.stop import Stop
+from satcount.methods.importance.course import find_model
 from satcount.methods.sampling.compiled import Compiled, Compiler
 from satcount.options.count import SIMPLIFY
 from satcount.options.run import REQUIRE, TIME_LIMIT
@@ -72,6 +73,7 @@ class Survey:
         tally_of: Callable[[Recipe, tuple[int, ...]], Tally] = Tally,
     ) -> None:
         self._run, self._method, self._digest_for, self._tally_of = run, method, digest_for, tally_of
+        self._formula = formula
         self._search_alone = min(_SEARCH_ALONE, _SEARCH_PER_SECOND * (run.options[TIME_LIMIT] or math.inf))
         components = split_components(formula, _MOST_PARTS if run.options[SIMPLIFY] else 1)
         share = replace(run, memory_share=1 / len(components))
@@ -95,8 +97,14 @@ class Survey:
             if self._method != "exact" and (self._method != "auto" or searched > self._search_alone):
                 self._sample(work)
             estimate = self.estimate()
+            if estimate.value == 0:  # models may weigh 0
+                yield replace(
+                    estimate,
+                    satisfiable=bool(self._formula.weights) and find_model(self._formula, self._run) is not None,
+                )
+                return
             yield estimate
-            if not self.open_parts or (estimate.value == 0 and not estimate.satisfiable):
+            if not self.open_parts:
                 return
             work = min(_LONGEST_EPOCH, work * _EPOCH_GROWTH)
 
@@ -133,10 +141,6 @@ class Survey:
                 sampling = Sampling([part.tally], replace(self._run.silent(), epsilon=0.0))
                 if (estimate := sampling.advance(sampling.work + work, with_bound=False)).guarantee == "exact":
                     part.exact, part.compiler = estimate, None
-                if part.exact and part.exact.value == 0:
-                    from satcount.methods.importance.course import zero
-
-                    part.exact = zero(part.formula, self._run, estimate.method)
 
     def _start_sampling(self, part: Part, key: int) -> None:
         from satcount.methods import samplesearch, se

@@ -17,8 +17,13 @@ cdef enum:
     UNSEEN = 0
     DEAD = -1
     NO_NODE = -1
+    LAWS = 4
 
-cdef double PRIOR_SHARE = 0.1
+# A learned table can lose sight of a cluster of models. So each sample follows one of several laws that lie this far
+# along the way from the literals' weights to the table, and is weighed by their mixture.
+cdef double[LAWS] BOLDNESS = [1, 0.75, 0.5, 0]
+cdef double[LAWS] LAW_SHARES = [0.45, 0.3, 0.2, 0.05]
+
 cdef double LEAST_CHANCE = 0.05
 cdef double TRUST = 0.75  # belief propagation is too sure of itself, which would give rare samples huge weights
 cdef size_t MOST_NODES = 1 << 21
@@ -29,13 +34,12 @@ cdef class TableSampler(Descent):
     """The law that cross-entropy and MinxEnt learn: a chance for each variable.
 
     With `propagate`, a chance is used only where both values survive propagation, and the score is the number of
-    variables settled before a dead end. A tenth of the samples then follow the literals' weights instead, which bounds
-    the harm where the table has lost sight of some models. Without it, the score is the number of clauses satisfied.
+    variables settled before a dead end. Without it, the bits are independent and score by the clauses that hold.
     """
 
     cdef Rng rng
-    cdef const double* chances
-    cdef vector[double] log_chances  # by literal code
+    cdef vector[double] chances      # by variable and then law
+    cdef vector[double] log_chances  # by literal code and then law
     cdef double log_weight           # of the last sample, be it a model or not
 
     def target(self, bint propagate):
@@ -67,20 +71,37 @@ cdef class TableSampler(Descent):
 
     cdef int prepare(self, seed, const double[::1] chances, Stop stop) except -1:
         cdef i32 variable
+        cdef int law
+        cdef double chance
         seed_rng(&self.rng, seed)
-        self.stop, self.chances = stop, &chances[0]
-        self.log_chances.resize(self.values.size())
+        self.stop = stop
+        self.chances.resize(LAWS * chances.shape[0])
+        self.log_chances.resize(2 * self.chances.size())
         for variable in self.order:
-            self.log_chances[2 * variable] = log(chances[variable])
-            self.log_chances[2 * variable + 1] = log(1 - chances[variable])
+            for law in range(LAWS):
+                chance = BOLDNESS[law] * chances[variable] + (1 - BOLDNESS[law]) * exp(self.log_shares[2 * variable])
+                self.chances[LAWS * variable + law] = chance
+                self.log_chances[LAWS * 2 * variable + law] = log(chance)
+                self.log_chances[LAWS * (2 * variable + 1) + law] = log(1 - chance)
         return 0
+
+    cdef int pick_law(self) noexcept nogil:
+        cdef double position = random_unit(&self.rng)
+        cdef int law = 0
+        while law < LAWS - 1 and position >= LAW_SHARES[law]:
+            position -= LAW_SHARES[law]
+            law += 1
+        return law
 
     cdef i64 descend(self, i8* choices) except -1 nogil:
         cdef i8* values = self.values.data()
-        cdef bint from_prior = random_unit(&self.rng) < PRIOR_SHARE, other_lives
-        cdef double log_by_table = 0, log_by_prior = 0, chance
+        cdef double[LAWS] log_by_law
+        cdef double log_chance = -INFINITY
+        cdef int law, followed = self.pick_law()
         cdef i32 variable, code, position, free = 0
-        cdef bint alive = True
+        cdef bint alive = True, other_lives
+        for law in range(LAWS):
+            log_by_law[law] = log(LAW_SHARES[law])
         self.restart()
         self.poll()
         for variable in self.order:
@@ -90,8 +111,8 @@ cdef class TableSampler(Descent):
             if self.propagator.is_free(values, variable):
                 free += 1
                 continue
-            chance = exp(self.log_shares[2 * variable]) if from_prior else self.chances[variable]
-            code, position = 2 * variable + (random_unit(&self.rng) >= chance), self.propagator.assigned
+            code = 2 * variable + (random_unit(&self.rng) >= self.chances[LAWS * variable + followed])
+            position = self.propagator.assigned
             other_lives = self.propagator.assign(values, code ^ 1)
             self.propagator.undo(values, position)
             if not self.decide(code):
@@ -102,10 +123,11 @@ cdef class TableSampler(Descent):
                     break
             elif other_lives:
                 choices[variable] = -1 if code & 1 else 1
-                log_by_table += self.log_chances[code]
-                log_by_prior += self.log_shares[code]
-        self.log_weight = self.log_share_since(0)
-        self.log_weight -= log_add(log(1 - PRIOR_SHARE) + log_by_table, log(PRIOR_SHARE) + log_by_prior)
+                for law in range(LAWS):
+                    log_by_law[law] += self.log_chances[LAWS * code + law]
+        for law in range(LAWS):
+            log_chance = log_add(log_chance, log_by_law[law])
+        self.log_weight = self.log_share_since(0) - log_chance
         if alive and (self.oracle is None or self.extends(self.root, False)):
             return self.propagator.variables + 1
         return self.propagator.assigned + free
@@ -120,10 +142,10 @@ cdef class TableSampler(Descent):
         self.poll()
         self.log_weight = 0
         for variable in self.order:
-            code = 2 * variable + (random_unit(&self.rng) >= self.chances[variable])
+            code = 2 * variable + (random_unit(&self.rng) >= self.chances[LAWS * variable])
             choices[variable] = -1 if code & 1 else 1
             self.witness[code], self.witness[code ^ 1] = 1, 0
-            self.log_weight += self.log_shares[code] - self.log_chances[code]
+            self.log_weight += self.log_shares[code] - self.log_chances[LAWS * code]
         for clause in range(list_count(&self.propagator.clauses)):
             at, end = list_begin(&self.propagator.clauses, clause), list_end(&self.propagator.clauses, clause)
             holds = False
