@@ -154,7 +154,7 @@ class Sampler(_ClauseStore):
         from satcount.api.sample import sample
 
         # As from a generator, a second call gives other samples.
-        options = self._options | {"seed": self._options["seed"] + _SEEDS * self._calls}
+        options = self._options | {"seed": self._options["seed"] + _SEEDS * self._calls, "epsilon": self._epsilon}
         self._calls += 1
         drawn = sample(formula, num, time_limit=0, method="exact" if self.proofs_only else "auto", **options)
         if not drawn.meets():
