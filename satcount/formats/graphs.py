@@ -65,7 +65,7 @@ def graph_of_text(text: Text, warn: Warn, directed: bool, wanted: Columns) -> Gr
 
 def _is_square_array(source: Any) -> bool:
     """Any other array must have the two or three columns of an edge list."""
-    shape = getattr(source, "shape", ())
+    shape: Sequence[int] = getattr(source, "shape", ())
     return bool(shape) and (len(shape) != 2 or shape[0] == shape[1] or shape[1] not in (2, 3))
 
 
@@ -116,7 +116,7 @@ def _of_pairs(edges: list[Any], directed: bool, wanted: Columns, vertices: Seque
     ends, attributes = [], []
     for edge in edges:
         try:
-            tail, head, *rest = () if isinstance(edge, str) else edge
+            tail, head, *rest = [] if isinstance(edge, str) else edge
             ends.append([index.setdefault(tail, len(index)), index.setdefault(head, len(index))])
         except (TypeError, ValueError):
             raise InputError(f"an edge must be a pair of vertices, not {edge!r}") from None

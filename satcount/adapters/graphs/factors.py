@@ -1,6 +1,6 @@
 """Guides for the tree of subgraphs with prescribed degrees, and pruning by matchings."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -29,6 +29,10 @@ class Messages:
     scaled: Reals
     arriving: Reals
     log_overlap: Reals
+
+    @staticmethod
+    def of(graph: Adjacency, scaled: Reals, arriving: Reals) -> "Messages":
+        return Messages(scaled, arriving, np.log1p(arriving * arriving[graph.reverse] / scaled))
 
 
 def perfect_matching(graph: Adjacency, stop: Stop) -> Indices | None:
@@ -98,11 +102,21 @@ def factor_searches(
     branching = int(graph.degrees.max()) + 1
 
     def search(arriving: Reals, **settings: Any) -> TreeSearch:
-        messages = Messages(scaled, arriving, np.log1p(arriving * arriving[graph.reverse] / scaled))
-        return TreeSearch(partial(tree, messages, **settings), branching, whole=whole)
+        return TreeSearch(partial(tree, Messages.of(graph, scaled, arriving), **settings), branching, whole=whole)
 
     guides = {"bethe": _bethe(graph, scaled, needs, optional, stop)} | ({} if optional else {"sinkhorn": scaled})
     searches = {name: search(arriving) for name, arriving in guides.items()}
     if "witness" in more:
         searches |= {f"{name} without the oracle": search(arriving, witness=None) for name, arriving in guides.items()}
+        searches["bethe with the surest vertices first"] = _surest_first(graph, guides["bethe"], scaled, whole)
     return searches | {"uniform": search(scaled, guided=False)}
+
+
+def _surest_first(graph: Adjacency, arriving: Reals, scaled: Reals, whole: bool) -> TreeSearch:
+    """Perfect matchings, from the vertices whose weight sits on the fewest edges. It suits uneven weights."""
+    order = np.argsort(-np.bincount(graph.tails, scaled**2), kind="stable")
+    numbered = replace(graph, values=np.arange(len(scaled), dtype=np.float64)).on(order)
+    arcs = numbered.values.astype(np.int64)
+    messages = Messages.of(numbered, scaled[arcs], arriving[arcs])
+    tree = partial(FactorTree, numbered, np.log(graph.values[arcs]), messages, np.ones(graph.size, np.int32))
+    return TreeSearch(tree, int(graph.degrees.max()) + 1, whole=whole)

@@ -63,7 +63,7 @@ class Paths(TreeProblem):
         cnf.clause([layers[-1].get(target, -cnf.true)])
 
     def needs_direct_route(self) -> str | None:
-        return self.bins and LENGTHS.flag
+        return LENGTHS.flag if self.bins else None
 
     def evident(self, run: Run) -> int | None:
         if not len(self.graph.targets) or self.bound <= 0:
@@ -98,7 +98,7 @@ class Paths(TreeProblem):
             backward = self.graph.transposed() if self.directed else None
             bins = (self.bins.count, self.bins.width) if self.bins else (0, 1.0)
             tree = partial(PathTree, self.graph, backward, *self.ends, self.graph.values, self._distances(), self.bound)
-            branching, extra = int(self.graph.degrees.max()), self.bins and _histogram
+            branching, extra = int(self.graph.degrees.max()), _histogram if self.bins else None
             self._searches = {
                 name: TreeSearch(partial(tree, guide, *bins), branching, extra=extra)
                 for name, guide in self._guides(run).items()

@@ -55,9 +55,9 @@ def _learn(graph: Adjacency, run: Run) -> Reals:
         tilt = cross_entropy_tilt(scores, share * (1 - 1e-9), graph.size, -log_chances, least)
         run.say(f"level {tilt.level:,.0f} of {graph.size:,}; {closed:,} of {size:,} tours closed")
         elites = np.flatnonzero(tilt.weights)
-        tallies = np.bincount(arcs[elites].ravel() + 1, np.repeat(tilt.weights[elites], graph.size), len(chances) + 1)
+        chosen = np.bincount(arcs[elites].ravel() + 1, np.repeat(tilt.weights[elites], graph.size), len(chances) + 1)
         # An arc that few elites could judge moves only as far as its evidence goes.
-        tallies = tallies[1:] + _PRIOR_TOURS * chances * graph.degrees[graph.tails] / effective_size(tilt.weights)
+        tallies = chosen[1:] + _PRIOR_TOURS * chances * graph.degrees[graph.tails] / effective_size(tilt.weights)
         chances = _refitted(graph, chances, tallies, run.options[LEARNING_RATE])
         polished += tilt.level == graph.size
         if polished == _POLISHING_ROUNDS:
