@@ -176,7 +176,9 @@ def _edge_rows(sheet: Sheet, rows: list[Row], layout: _Layout, index: dict[str, 
 def _warn_of_lookalikes(sheet: Sheet, index: dict[str, int], warn: Warn) -> None:
     seen: dict[str, str] = {}
     for name in index:
-        other = seen.setdefault(" ".join(name.replace("\ufffd", "").casefold().split()).lstrip("0").rstrip("."), name)
+        other = seen.setdefault(" ".join(name.casefold().split()).lstrip("0").rstrip("."), name)
+        if not name.isascii() and len(stripped := name.encode("ascii", "ignore").decode()) > 2 and stripped in index:
+            other = stripped  # a stray byte
         if other != name and max(len(name), len(other)) > 1:
             warn(located(f"{other!r} and {name!r} are read as two vertices", sheet.name, None))
             return

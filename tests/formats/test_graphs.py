@@ -100,6 +100,7 @@ def test_a_matrix_that_is_not_symmetric_is_directed():
     [
         ("a b\nb c\nd\n", "line 3: this row has one name", 4),
         ("Ulm Bonn\nBonn Kiel\nKiel ulm\n", "'Ulm' and 'ulm' are read as two vertices", 4),
+        (b"Ulm Bonn\nBonn Kiel\nKiel Ulm\xff\n", "'Ulm' and 'Ulmÿ' are read as two vertices", 4),
         ("ann bob\ncy dee\ndee eve\n", "line 1: 'ann' and 'bob' are in no other row", 5),
         ("p edge 3 7\ne 1 2\n", "7 edges are announced, but there are 1", 3),
     ],
