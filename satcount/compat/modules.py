@@ -16,10 +16,9 @@ def install(proofs_only: bool = False) -> None:
 
     Call it before importing the code that uses them; only PySAT's wrappers may have been imported earlier.
     """
-    for name, stand_in, wrapper in _MODULES:
+    for name, kind, wrapper in _MODULES:
         module = module_from_spec(ModuleSpec(name, None, origin="satcount.compat"))
-        if proofs_only:
-            stand_in = type(stand_in.__name__, (stand_in,), {"proofs_only": True})
+        stand_in = type(kind.__name__, (kind,), {"proofs_only": True}) if proofs_only else kind
         vars(module).update({stand_in.__name__: stand_in, "__version__": __version__, "VERSION": __version__})
         sys.modules[name] = module
         if wrapper in sys.modules:

@@ -37,7 +37,7 @@ def read_assumptions(given: Any, formula: Formula) -> list[int]:
 def _from_text(text: str, formula: Formula) -> list[int]:
     if not _NUMBER.fullmatch(text) and (literal := _named(text, formula)):  # a name may have commas and spaces in it
         return [literal]
-    literals = []
+    literals: list[int] = []
     for piece in text.split(","):
         words = piece.split()
         if all(map(_NUMBER.fullmatch, words)):

@@ -34,7 +34,8 @@ def count_with_marginals(formula: Formula, run: Run, method: str) -> Estimate:
     reduced = Reduced.of(formula, run)
     if reduced.factor == 0:
         return count_formula(formula, run, method).noting(marginals=None)
-    survey = Survey(reduced.formula, run, method, lambda part: partial(_digest, free_chances(part)))
+    tolerance = _ERROR_PER_EPSILON * run.epsilon
+    survey = Survey(reduced.formula, run, method, tolerance**-2, lambda part: partial(_digest, free_chances(part)))
     answer = Estimate(method)
     with contextlib.suppress(Cancelled):
         for estimate in survey.epochs():
@@ -47,10 +48,7 @@ def count_with_marginals(formula: Formula, run: Run, method: str) -> Estimate:
                 shares[origin], errors[origin] = _of_part(part, run.delta, estimate.log_interval is not None)
             answer = answer.noting(marginals=table_of(reduced, formula.names, shares, errors))
             run.publish(answer)
-            if (
-                survey.is_settled(estimate)
-                and errors[reduced.classes].max(initial=0) <= _ERROR_PER_EPSILON * run.epsilon
-            ):
+            if survey.is_settled(estimate) and errors[reduced.classes].max(initial=0) <= tolerance:
                 break
     return answer if "marginals" in answer.details else answer.noting(marginals=None)
 

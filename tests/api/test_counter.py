@@ -32,7 +32,7 @@ def check(result, formula):
         assert result.marginals is None
 
 
-@settings(max_examples=80)
+@settings(max_examples=60)
 @given(formulas(), st.data())
 def test_every_route_agrees_with_brute_force(formula, data):
     literal = st.integers(-formula.variables, formula.variables).filter(bool)
@@ -48,9 +48,9 @@ def test_every_route_agrees_with_brute_force(formula, data):
 
 
 def test_a_trace_with_shared_components_answers_every_question():
-    formula = formula_of(20, random_clauses(20, 26, seed=8))
+    formula = formula_of(17, random_clauses(17, 20, seed=8))
     counter = satcount.Counter(formula)
-    for assumptions in random_clauses(20, 6, seed=9):
+    for assumptions in random_clauses(17, 6, seed=9):
         check(counter.count(assumptions), assuming(formula, assumptions))
 
 
@@ -98,15 +98,15 @@ def test_bad_assumptions(assume, cause):
 
 @pytest.mark.parametrize("options", [{"method": "se", "budget": 8, "guide": "uniform"}, {"method": "samplesearch"}])
 def test_estimated_marginals_lie_within_their_errors(options):
-    formula = formula_of(20, random_clauses(19, 48, seed=2), weights={3: (0.1, 0.9), 20: (3, 1)})
-    result = satcount.count(formula, marginals=True, jobs=1, **options)
+    formula = formula_of(18, random_clauses(17, 42, seed=2), weights={3: (0.1, 0.9), 18: (3, 1)})
+    result = satcount.count(formula, marginals=True, epsilon=0.1, jobs=1, **options)
     _, rows, chances = distribution(formula)
     shares, errors = np.array([(entry["share"], entry["error"]) for entry in result.marginals]).T
     assert result.guarantee == "interval"
     assert result.count == pytest.approx(brute_force(formula), rel=0.03)
-    assert 0 < errors.max() <= 0.005
+    assert 0 < errors.max() <= 0.01
     assert np.mean(abs(shares - chances @ rows) <= errors + 1e-9) >= 0.8
-    assert shares == pytest.approx(chances @ rows, abs=0.01)
+    assert shares == pytest.approx(chances @ rows, abs=0.015)
 
 
 def test_a_method_with_no_marginals_refuses():

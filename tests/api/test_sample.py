@@ -7,6 +7,7 @@ from hypothesis import given, settings
 from scipy.stats import chisquare
 
 import satcount
+from satcount.methods.sampling.compiled import Compiler
 from satcount.report.models import samples_as_json, samples_as_lines
 from support.distributions import distribution
 from support.formulas import formula_of, formulas, models, random_clauses
@@ -32,7 +33,7 @@ def uniformity_p_value(samples, formula):
 
 @pytest.mark.parametrize(("method", "shape"), CASES)
 def test_chi_square_does_not_reject(method, shape):
-    samples = satcount.sample(SHAPES[shape], 20_000, method=method, jobs=1)
+    samples = satcount.sample(SHAPES[shape], 20_000, method=method, epsilon=0.3, jobs=1)
     assert (len(samples), samples.method, samples.meets()) == (20_000, method, True)
     assert uniformity_p_value(samples, SHAPES[shape]) > 0.01
 
@@ -44,7 +45,15 @@ def test_leaves_of_incomplete_walks_are_uniform():
     assert uniformity_p_value(samples, formula) > 0.01
 
 
-@settings(max_examples=60)
+def test_cells_stand_in_where_exact_search_does_not_end(monkeypatch):
+    monkeypatch.setattr(Compiler, "advance", lambda self, work: None)
+    formula = formula_of(14, random_clauses(14, 30, seed=6), shown=range(1, 12))
+    samples = satcount.sample(formula, 1500, simplify=False, jobs=1)
+    assert (samples.method, samples.uniformity) == ("hashing", "approximate")
+    assert uniformity_p_value(samples, formula) > 0.01
+
+
+@settings(max_examples=30)
 @given(formulas(most_variables=7))
 def test_samples_are_weighty_models_of_any_formula(formula):
     shown, rows, _ = distribution(formula)

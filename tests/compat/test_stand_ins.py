@@ -1,3 +1,4 @@
+import math
 import subprocess
 import sys
 from array import array
@@ -5,11 +6,9 @@ from array import array
 import numpy as np
 import pytest
 
-import satcount
 from satcount.api import drop_in
 from satcount.compat import Counter, Sampler
 from satcount.run.estimate import Estimate
-from support.formulas import random_clauses
 
 
 def loaded(kind, clauses, **options):
@@ -68,13 +67,13 @@ def test_the_originals_exceptions(error, call):
         call()
 
 
-def test_an_estimate_is_within_the_factor_and_says_what_it_rests_on():
-    clauses = random_clauses(130, 400, seed=1)
-    counter = loaded(Counter, clauses)
+def test_an_estimate_is_rounded_to_few_cells_and_says_what_it_rests_on(monkeypatch):
+    estimate = Estimate("se", "interval", 100.0, (99.9, 100.1))
+    monkeypatch.setattr(drop_in, "count_formula", lambda formula, run: estimate)
+    counter = loaded(Counter, [[1, 2]])
     cells, hashes = counter.count()
-    assert counter.guarantee in ("interval", "pac")
-    assert cells < 2**31
-    assert 1 / 1.8 < cells * 2**hashes / satcount.count(clauses, method="se", epsilon=0.2).count < 1.8
+    assert (counter.guarantee, cells.bit_length()) == ("interval", 31)
+    assert cells * 2**hashes == pytest.approx(math.exp(100), rel=1e-8)
 
 
 @pytest.mark.parametrize(

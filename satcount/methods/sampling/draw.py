@@ -1,6 +1,5 @@
 """Models drawn in proportion to their weights."""
 
-import contextlib
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
@@ -21,6 +20,7 @@ from satcount.run.estimate import Estimate
 from satcount.run.samples import Uniformity
 
 _CELL_BYTES = 5  # for each variable of each sample: the rows, their copies and the reservoir
+_LEAVES_TO_TRUST = 1000
 _DRAW_KEY = 1 << 10
 _FILL_CELLS = 1 << 20
 _WEIGHTLESS = "every model has the weight 0, so none can be drawn"
@@ -84,13 +84,17 @@ def _by_splitting(reduced: Reduced, run: Run, count: int, method: str, publish: 
 
 
 def _by_survey(reduced: Reduced, run: Run, count: int, method: str, publish: Callable[[Drawn], None]) -> Drawn:
-    survey = Survey(reduced.formula, run, method, lambda _: partial(digest, count), PoolingTally)
+    survey = Survey(
+        reduced.formula, run, method, 2 * count + _LEAVES_TO_TRUST, lambda _: partial(digest, count), PoolingTally
+    )
     estimate, settled = Estimate(method), False
-    with contextlib.suppress(Cancelled):
+    try:
         for estimate in survey.epochs():
             publish(Drawn(estimate.method, "unknown" if estimate.log_value is None else "satisfiable"))
             if settled := survey.is_settled(estimate) and all(map(_has_enough, survey.open_parts)):
                 break
+    except Cancelled:
+        estimate = survey.estimate()
     if estimate.value == 0:
         if estimate.satisfiable:
             raise InputError(_WEIGHTLESS)

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,15 +18,21 @@ from satcount.methods.sampling.compiled import Compiled, Compiler
 from satcount.options.count import SIMPLIFY
 from satcount.options.run import REQUIRE, TIME_LIMIT
 from satcount.run.context import Run
+from satcount.run.diagnostics import doubt
 from satcount.run.estimate import Estimate, multiplied
 from satcount.run.recipe import Recipe, Replicate, Sampler, Seed
 from satcount.run.tally import Tally
+
+if TYPE_CHECKING:
+    from satcount.methods.sampling.cells import Cells
 
 METHODS = ("auto", "exact", "se", "samplesearch")
 
 _MOST_PARTS = 8
 _SEARCH_ALONE = 1e9  # an exact answer is worth waiting this long for
 _SEARCH_PER_SECOND = 1e8  # of the time limit, if that is less
+_CELLS_AFTER = 0.4  # of that wait
+_CELL_PATIENCE = 10  # cells are taken if all the leaves cost at most this many times the work so far
 _FIRST_EPOCH = 2e7
 _EPOCH_GROWTH = 1.2
 _LONGEST_EPOCH = 1e9
@@ -54,6 +60,7 @@ class Part:
     compiler: Compiler | None = None
     compiled: Compiled | None = None
     tally: Tally | None = None
+    cells: "Cells | None" = None
     exact: Estimate | None = None
 
     @property
@@ -62,18 +69,19 @@ class Part:
 
 
 class Survey:
-    """The formula has no XOR rows, no negative weight and the multiplier 1."""
+    """The formula has no XOR rows, no negative weight and the multiplier 1. About so many `leaves` are wanted."""
 
     def __init__(
         self,
         formula: Formula,
         run: Run,
         method: str,
+        leaves: float,
         digest_for: Callable[[Formula], Digest],
         tally_of: Callable[[Recipe, tuple[int, ...]], Tally] = Tally,
     ) -> None:
         self._run, self._method, self._digest_for, self._tally_of = run, method, digest_for, tally_of
-        self._formula = formula
+        self._formula, self._leaves = formula, leaves
         self._search_alone = min(_SEARCH_ALONE, _SEARCH_PER_SECOND * (run.options[TIME_LIMIT] or math.inf))
         components = split_components(formula, _MOST_PARTS if run.options[SIMPLIFY] else 1)
         share = replace(run, memory_share=1 / len(components))
@@ -94,6 +102,8 @@ class Survey:
             for part in self.open_parts:
                 self._search(part, work)
             searched += work
+            if self._method == "auto" and searched > _CELLS_AFTER * self._search_alone:
+                self._try_cells(work, searched)
             if self._method != "exact" and (self._method != "auto" or searched > self._search_alone):
                 self._sample(work)
             estimate = self.estimate()
@@ -130,6 +140,19 @@ class Survey:
         elif part.compiler and part.compiler.gave_up and self._method == "exact":
             raise InputError("the trace of the exact search needs more than --memory allows; raise it, or use auto")
 
+    def _try_cells(self, work: float, searched: float) -> None:
+        """Cells are slow but never miss a cluster, so they stand in where SE has not started or is in doubt."""
+        for key, part in enumerate(self.parts):
+            if part.exact or part.formula.weights:
+                continue
+            if part.tally and (part.tally.recipe.method == "hashing" or not doubt(part.tally)):
+                continue
+            from satcount.methods.sampling.cells import Cells
+
+            part.cells = part.cells or Cells(part.formula, self._run.branch(key))
+            if part.cells.advance(2 * work) * self._leaves <= _CELL_PATIENCE * searched:
+                self._adopt(part, part.cells.recipe(), (key, 1))
+
     def _sample(self, work: float) -> None:
         from satcount.run.loop import Sampling
 
@@ -152,10 +175,14 @@ class Survey:
             recipe = se.leaves(part.formula, run, _PILOT_WORK)
         if isinstance(recipe, Estimate):
             part.exact = recipe
-            return
-        widest = max(1, min(recipe.last_budget, run.replicate_bytes // (_LEAF_BYTES * (part.formula.variables + 8))))
+        else:
+            self._adopt(part, recipe, (key, 0))
+
+    def _adopt(self, part: Part, recipe: Recipe, key: tuple[int, int]) -> None:
+        fitting = self._run.replicate_bytes // (_LEAF_BYTES * (part.formula.variables + 8))
         make_sampler = partial(_Digesting, recipe.make_sampler, self._digest_for(part.formula))
-        part.tally = self._tally_of(replace(recipe, make_sampler=make_sampler, last_budget=widest), (key,))
+        digesting = replace(recipe, make_sampler=make_sampler, last_budget=max(1, min(recipe.last_budget, fitting)))
+        part.tally = self._tally_of(digesting, key)
 
 
 class _Digesting:
