@@ -14,6 +14,7 @@ from satcount.compare.scores import GOOD_FACTOR, Scored, relative_error
 from satcount.compare.tables import printable
 from satcount.report.figures import COLORS, new_figure, save_figure
 
+_LEGEND_CHARACTERS = 105  # that fit across the figure
 _SMALLEST_ERROR, _LARGEST_ERROR = 1e-5, 1e2  # errors beyond these are drawn at them
 _ERROR_TICKS = {1e-5: "≤ 0.001%", 1e-4: "0.01%", 1e-3: "0.1%", 1e-2: "1%", 0.1: "10%", 1: "x2", 9: "x10", 1e2: "≥ x100"}
 
@@ -28,7 +29,8 @@ def write_plots(comparison: Comparison) -> None:
             _time_axis(axes, comparison)
             handles = draw(axes, comparison)
             labels = [handle.get_label() for handle in handles]
-            figure.legend(handles, labels, loc="outside lower center", ncols=min(4, len(handles)), frameon=False)
+            columns = max(1, _LEGEND_CHARACTERS // (8 + max(map(len, labels))))
+            figure.legend(handles, labels, loc="outside lower center", ncols=columns, frameon=False)
             save_figure(figure, comparison.folder / name)
 
 

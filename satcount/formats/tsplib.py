@@ -1,5 +1,6 @@
 """Reads the distances of a TSPLIB file of the type TSP or ATSP, rounded as TSPLIB prescribes."""
 
+import functools
 import math
 import re
 from collections.abc import Callable
@@ -30,7 +31,7 @@ def _gaps(points: Reals) -> list[Reals]:
 
 
 def _squares(points: Reals) -> Reals:
-    return np.sum([gap * gap for gap in _gaps(points)], axis=0)
+    return functools.reduce(np.add, (np.square(gap, out=gap) for gap in _gaps(points)))
 
 
 def _geographical(points: Reals) -> Reals:

@@ -37,5 +37,5 @@ def test_optima(benchmark, problem, method):
 
     found = benchmark.pedantic(search_all)
     reached = sum(best.value == pytest.approx(optimum) for best, (_, optimum) in zip(found, instances, strict=True))
-    benchmark.extra_info.update(reached=reached, slowest=max(best.seconds for best in found))
+    benchmark.extra_info.update(reached=int(reached), slowest=max(best.seconds for best in found))
     assert reached >= 9

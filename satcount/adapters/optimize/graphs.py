@@ -13,12 +13,22 @@ from satcount.methods.importance.tilting import Reals
 from satcount.methods.optimize.laws import Permutations, integer_law
 from satcount.methods.optimize.space import CompiledSpace, Law, Point, Value, in_fixed_point
 
+_NEAR = 8  # cities that a move mostly joins to each one
 _LARGEST_ENTRY = 1e290  # sums of these stay finite
 
 
 def _total(values: Reals) -> Value:
     total = math.fsum(values.tolist())
     return int(total) if total.is_integer() and abs(total) < 2**53 else total
+
+
+def _nearest(distances: Reals, city: int) -> Point:
+    """The other cities that are nearest to this one, in order; or itself, if it is alone."""
+    count = min(_NEAR, max(1, len(distances) - 1))
+    apart = distances.copy()
+    apart[city] = np.inf
+    near = np.argpartition(apart, count - 1)[:count]
+    return near[np.argsort(apart[near])]
 
 
 class CutSpace(CompiledSpace):
@@ -60,21 +70,24 @@ class TourSpace(CompiledSpace):
     problem = "tsp"
 
     def __init__(self, distances: Reals, names: Sequence[Hashable], source: str | None) -> None:
-        self._distances, self._names = np.where(np.eye(len(distances), dtype=bool), 0.0, distances), names
-        if np.abs(self._distances).max() > _LARGEST_ENTRY:
+        self.width, self.sweep_cost = len(distances), 100 * len(distances)
+        self._distances, self._names = distances.copy(), names
+        np.fill_diagonal(self._distances, 0)
+        farthest = np.maximum(self._distances.max(axis=1), -self._distances.min(axis=1))
+        if farthest.max() > _LARGEST_ENTRY:
             raise InputError(f"a distance is above the limit of {_LARGEST_ENTRY:g}", source)
         self._symmetric = np.array_equal(self._distances, self._distances.T)
-        self.width, self.sweep_cost = len(distances), 100 * len(distances)
+        self._whole = in_fixed_point(self._distances, float(farthest.sum()))
+        self._near = np.array([_nearest(row, city) for city, row in enumerate(self._distances)], np.int32)
 
     def landscape(self) -> TourLandscape:
-        longest = float(np.abs(self._distances).max(axis=1).sum())
-        return TourLandscape(np.ascontiguousarray(in_fixed_point(self._distances, longest)))
+        return TourLandscape(self._whole, self._near, self._symmetric)
 
     def first_law(self, climb: int, start: Point | None) -> Law:
-        """Near cities are favoured from the start: the chances fall with the rank of the distance."""
+        """Near cities are favoured from the start."""
         size = self.width
-        ranks = np.argsort(np.argsort(self._distances + np.diag(np.full(size, np.inf)), axis=1), axis=1)
-        chances = np.vstack([(1.0 + ranks) ** (-2 if size > 30 else -1), np.ones(size)])
+        chances = np.ones((size + 1, size))
+        chances[np.arange(size)[:, None], self._near] += size**2 / 30 / np.arange(1, self._near.shape[1] + 1) ** 2
         return Permutations(chances / chances.sum(axis=1, keepdims=True), False, self._symmetric)
 
     def value(self, point: Point) -> Value | None:

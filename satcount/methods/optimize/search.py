@@ -7,6 +7,7 @@ from functools import partial
 
 import numpy as np
 
+from satcount.kernels.splitting.levels import Population
 from satcount.methods.importance.tilting import cross_entropy_tilt
 from satcount.methods.optimize.space import Point, Space
 from satcount.methods.splitting.engine import Splitting
@@ -21,6 +22,7 @@ _FIRST_LEVEL_COST = 500_000  # in roughly nanoseconds: small problems can afford
 _SPLITTING_RARITY, _CE_RARITY = 0.15, 0.05
 _IDLE_ROUNDS = 8  # of cross-entropy with no higher elite level, after which a climb ends
 _VALUES_PER_DRAW = 1 << 20
+_FIRST_SWEEPS = 20  # of descent, before complete search is asked for a feasible point
 _FIRST_CONFLICTS = 20_000
 
 
@@ -37,10 +39,11 @@ class Search:
 
     def go(self) -> None:
         space, run = self.space, self._run
-        generator = np.random.default_rng(run.seed(0))
-        guess = space.first_law(0, None).draw(generator, 1, run.stop)
-        self._offer(*space.descend(guess[0], float(space.scores(guess, run.stop)[0]), run.seed(1), run.stop))
-        self._feasible_point()
+        guess = Population(space.make_model(), run.seed(0), run.stop)
+        guess.draw(1)
+        self._offer(*space.descend(guess.particles[0], guess.best_score, run.seed(1), run.stop, _FIRST_SWEEPS))
+        if self._feasible_point() is not None and self.best is not None:
+            self._offer(*space.descend(*self.best, run.seed(4), run.stop))
         climbs, anchored = self._climbs(None), False
         while not self._is_done():
             point, score = space.descend(*next(climbs), run.seed(2, self.climbs), run.stop)

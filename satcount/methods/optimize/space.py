@@ -67,7 +67,8 @@ class Space(ABC):
         """True only by proof."""
         return False
 
-    def descend(self, point: Point, score: float, seed: Seed, stop: Stop) -> tuple[Point, float]:
+    def descend(self, point: Point, score: float, seed: Seed, stop: Stop, sweeps: int = 10**6) -> tuple[Point, float]:
+        """The point after local search, and its score."""
         return point, score
 
     def feasible_point(self, run: Run, conflicts: int) -> Point | None:
@@ -92,8 +93,8 @@ class CompiledSpace(Space):
     def scores(self, points: NDArray[Any], stop: Stop) -> Reals:
         return self._own_model.scores_of(np.ascontiguousarray(points, np.int64), stop)
 
-    def descend(self, point: Point, score: float, seed: Seed, stop: Stop) -> tuple[Point, float]:
-        return self._own_model.descend(np.ascontiguousarray(point, np.int64), seed, stop)
+    def descend(self, point: Point, score: float, seed: Seed, stop: Stop, sweeps: int = 10**6) -> tuple[Point, float]:
+        return self._own_model.descend(np.ascontiguousarray(point, np.int64), sweeps, seed, stop)
 
 
 def in_fixed_point(values: Reals, most_total: float) -> NDArray[np.int64]:

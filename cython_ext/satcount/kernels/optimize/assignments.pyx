@@ -116,6 +116,8 @@ cdef class RowsLandscape(Landscape):
             coins = random_word(&self.rng)
             if coins & 3 == 0 or self.spans[variable] == 0:  # a sweep that flips every free bit would only swing
                 continue
+            if self.descending:
+                level = self.score_of(particle + self.width)
             shift = self.proposal(variable, particle[variable])
             self.hurt_count = 0
             if self.score_after(particle, shift) >= level:
@@ -240,6 +242,7 @@ cdef class CutLandscape(Landscape):
             if score + gain < level or (gain <= 0 and random_word(&self.rng) >> 63):
                 continue
             score += gain
+            level = score if self.descending else level
             sides[vertex] ^= 1
             change = 2 if sides[vertex] else -2
             for entry in range(self.starts[vertex], self.starts[vertex + 1]):

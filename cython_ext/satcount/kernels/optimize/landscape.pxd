@@ -14,6 +14,7 @@ cdef class Landscape(LevelModel):
     cdef readonly i64 width
     cdef const i64[::1] start  # if it is not empty, a draw is a random walk from this solution
     cdef double least_score   # of that walk
+    cdef bint descending      # the level rises with the score, so that no gain is spent again within a sweep
 
     # Write a random solution.
     cdef void scatter(self, i64* solution) noexcept nogil

@@ -64,7 +64,7 @@ cdef class Landscape(LevelModel):
         stop.check()
         return scores
 
-    def descend(self, const i64[::1] solution, seed, Stop stop not None):
+    def descend(self, const i64[::1] solution, i64 most_sweeps, seed, Stop stop not None):
         """The solution after moves that never make it worse, and its score. A due stop only cuts this short."""
         self.check_width(solution.shape[0])
         particle = np.zeros(self.state_bytes // 8, np.int64)
@@ -73,9 +73,11 @@ cdef class Landscape(LevelModel):
         cdef double moved, score = self.evaluate(&words[0])
         cdef i64 idle = 0
         seed_rng(&self.rng, seed)
-        self.stop = stop
+        self.stop, self.descending = stop, True
         with nogil:
-            while idle < IDLE_SWEEPS and score < self.target and not stop.due():
+            while idle < IDLE_SWEEPS and most_sweeps and score < self.target and not stop.due():
                 moved = self.move(&words[0], score, score)
+                most_sweeps -= 1
                 idle, score = 0 if moved > score else idle + 1, moved
+        self.descending = False
         return particle[:self.width].copy(), score

@@ -9,9 +9,6 @@ from satcount.kernels.stop cimport Stop
 
 import numpy as np
 
-cdef enum:
-    NEAR = 8  # cities that a move may join to each one
-
 
 cdef class TourLandscape(Landscape):
     """Minus the length of a closed tour. After the tour, a particle holds each city's place in it.
@@ -25,14 +22,11 @@ cdef class TourLandscape(Landscape):
     cdef vector[i64] spare
     cdef bint symmetric
 
-    def __init__(self, distances):
-        """No tour's length may reach 2^53."""
+    def __init__(self, distances, near, bint symmetric):
+        """`near` lists some cities for each city, the nearest first. No tour's length may reach 2^53."""
         size = len(distances)
         Landscape.__init__(self, size, size, INFINITY)
-        self.distances, self.symmetric = distances, np.array_equal(distances, distances.T)
-        apart = distances.copy()
-        np.fill_diagonal(apart, np.iinfo(np.int64).max)
-        self.near = np.argsort(apart, axis=1, kind="stable")[:, :min(NEAR, max(1, size - 1))].astype(np.int32)
+        self.distances, self.near, self.symmetric = distances, near, symmetric
         self.spare.resize(size)
 
     cdef void scatter(self, i64* tour) noexcept nogil:
@@ -67,8 +61,8 @@ cdef class TourLandscape(Landscape):
         for _step in range(self.width if self.width > 2 else 0):
             origin = random_below(&self.rng, self.width)
             if self.symmetric:
-                score += self.try_reversal(tour, origin, score - level)
-            score += self.try_exchange(tour, origin, score - level)
+                score += self.try_reversal(tour, origin, 0 if self.descending else score - level)
+            score += self.try_exchange(tour, origin, 0 if self.descending else score - level)
         return score
 
     cdef i64 try_reversal(self, i64* tour, i64 origin, double room) noexcept nogil:
