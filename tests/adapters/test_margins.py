@@ -214,3 +214,14 @@ def test_the_command_prints_samples_and_a_test(tmp_path):
     assert "c o sample 2:" in text and "c o p-value" in text
     found = json.loads(subprocess.run([*command, "--format", "json"], capture_output=True, check=True).stdout)
     assert len(found["samples"]) == 2 and 0 < found["p_value"] <= 1
+
+
+def test_uneven_margins_get_odds_that_keep_the_weights_even():
+    rng = np.random.default_rng(1)
+    effects = 2.5 * rng.normal(size=40)
+    chances = 1 / (1 + np.exp(1 - effects[:, None] - effects))
+    table, graph = rng.random((40, 40)) < chances, np.triu(rng.random((40, 40)) < chances, 1)
+    proposals = table_proposals(table.sum(1).tolist(), table.sum(0).tolist()), graph_proposals((graph | graph.T).sum(0))
+    for proposal in (each[-1] for each in proposals):
+        log_weights, _ = proposal.make_filler().draw(SeedSequence(1), 300, Stop())
+        assert np.exp(log_weights - log_mean(log_weights)).std() < 1.2
