@@ -32,10 +32,10 @@ def _overlap(rows: Rows, multipliers: Reals, variances: Reals) -> float:
     nodes that it wrongly drops would give the estimate a heavy tail.
     """
     row_of = np.repeat(np.arange(len(rows.low)), np.diff(rows.starts))
-    loadings = rows.coefficients * np.sqrt(np.maximum(variances, 0))[rows.variables]
+    loadings: Reals = rows.coefficients.astype(np.float64) * np.sqrt(np.maximum(variances, 0))[rows.variables]
     deviations = np.sqrt(np.bincount(row_of, loadings**2)) + 1e-9
     binding = np.where(rows.high - rows.low < deviations, 1, np.minimum(1, np.abs(multipliers) * deviations))
-    loadings *= (np.sqrt(binding) / deviations)[row_of]
+    loadings = loadings * (np.sqrt(binding) / deviations)[row_of]
     direction, size = np.random.default_rng(0).random(len(rows.low)), 1.0
     for _ in range(_POWER_STEPS):
         by_variable = np.bincount(rows.variables, loadings * direction[row_of])
