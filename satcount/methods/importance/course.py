@@ -10,8 +10,9 @@ from numpy.typing import NDArray
 from satcount import numbers
 from satcount.cnf.formula import Clauses, Formula, Literals
 from satcount.cnf.oracle import STRONG, Oracle
+from satcount.kernels.cnf.ordering import connected_order
 from satcount.kernels.cnf.propagation import Propagator
-from satcount.kernels.importance.descent import Descent, binding_order
+from satcount.kernels.importance.descent import Descent
 from satcount.kernels.stop import Stop
 from satcount.options.count import ORACLE
 from satcount.run.context import Run
@@ -32,8 +33,8 @@ class Course:
 
     @staticmethod
     def of(formula: Formula, run: Run, witness: Model | None) -> "Course":
-        order = binding_order(_propagator(formula), formula.shown_mask(), run.stop)
-        return Course(formula, order, witness, run.options[ORACLE])
+        order = np.array(connected_order(_propagator(formula), np.zeros(formula.variables + 1)), np.int32)
+        return Course(formula, order[formula.shown_mask()[order] > 0], witness, run.options[ORACLE])
 
     def descent(self, kind: type[D]) -> D:
         oracle = None if self.witness is None else _LastingOracle(self.formula, self.oracle_name)

@@ -1,13 +1,10 @@
-"""The descent of descent.pxd, the order that it follows, and the backward method."""
+"""The descent of descent.pxd, and the backward method."""
 
-from libc.math cimport INFINITY, exp, ldexp, log
-from libcpp.queue cimport priority_queue
-from libcpp.utility cimport pair
+from libc.math cimport INFINITY, exp, log
 from libcpp.vector cimport vector
 
-from satcount.kernels.arrays cimport array_of_i32
-from satcount.kernels.cnf.propagation cimport Propagator, list_begin, list_count, list_end, list_size
-from satcount.kernels.common cimport decode, i8, i32, i64, u8, u64
+from satcount.kernels.cnf.propagation cimport Propagator, list_begin, list_end
+from satcount.kernels.common cimport decode, i8, i32, i64, u64
 from satcount.kernels.stop cimport Stop
 
 cdef enum:
@@ -15,7 +12,6 @@ cdef enum:
 
 cdef int REPAIR_CONFLICTS = 200  # past this, the oracle's clause learning pays for the call
 cdef i64 POLL_VISITS = 20000
-cdef i64 LONGEST_BINDING = 12  # a longer clause says little about the order
 
 
 cdef class Descent:
@@ -144,49 +140,6 @@ cdef class Descent:
             for variable in range(1, self.propagator.variables + 1):
                 self.witness[2 * variable], self.witness[2 * variable + 1] = model[variable], -model[variable]
         return answer is not None
-
-
-def binding_order(Propagator propagator not None, const u8[::1] shown, Stop stop not None):
-    """The shown variables, each the one most bound by short clauses and by clauses with the earlier ones."""
-    cdef vector[vector[i32]] clauses_of
-    cdef vector[double] scores, bonds
-    cdef vector[u8] placed
-    cdef vector[i32] order
-    cdef priority_queue[pair[double, i32]] queue
-    cdef i32 variable, other, clause
-    cdef i64 i, size
-    with nogil:
-        clauses_of.resize(propagator.variables + 1)
-        scores.resize(propagator.variables + 1)
-        placed.resize(propagator.variables + 1)
-        bonds.resize(list_count(&propagator.clauses))
-        for clause in range(list_count(&propagator.clauses)):
-            size = list_size(&propagator.clauses, clause)
-            if size <= LONGEST_BINDING:
-                bonds[clause] = ldexp(1, <int>-size)
-                for i in range(size):
-                    variable = list_begin(&propagator.clauses, clause)[i] >> 1
-                    clauses_of[variable].push_back(clause)
-                    scores[variable] += bonds[clause]
-        for variable in range(1, propagator.variables + 1):
-            if shown[variable]:
-                queue.push(pair[double, i32](scores[variable], -variable))
-        while not queue.empty() and not (queue.size() & 255 == 0 and stop.due()):
-            variable = -queue.top().second
-            queue.pop()
-            if placed[variable]:
-                continue
-            placed[variable] = True
-            order.push_back(variable)
-            for clause in clauses_of[variable]:
-                for i in range(list_size(&propagator.clauses, clause)):
-                    other = list_begin(&propagator.clauses, clause)[i] >> 1
-                    if shown[other] and not placed[other]:
-                        scores[other] += bonds[clause]
-                        queue.push(pair[double, i32](scores[other], -other))
-                bonds[clause] *= 2
-    stop.check()
-    return array_of_i32(order)
 
 
 cdef struct Fork:
