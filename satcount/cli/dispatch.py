@@ -78,13 +78,18 @@ def _parser(name: str, command: "Command", named: bool) -> Parser:
     return parser
 
 
-def dispatch(arguments: list[str], watcher: "Watcher") -> int:
+def parser_for(arguments: list[str]) -> tuple["Command", Parser, list[str]]:
+    """The command that the arguments name, its parser, and the arguments that are left for that."""
     named = bool(arguments) and arguments[0] in COMMANDS
     name = arguments[0] if named else "count"
     module, attribute = COMMANDS[name][0].split(":")
     command: Command = getattr(import_module(f"satcount.cli.commands.{module}"), attribute)
-    parser = _parser(name, command, named)
-    given = vars(parser.parse_args(arguments[named:]))
+    return command, _parser(name, command, named), arguments[named:]
+
+
+def dispatch(arguments: list[str], watcher: "Watcher") -> int:
+    command, parser, rest = parser_for(arguments)
+    given = vars(parser.parse_args(rest))
 
     operands = []
     for operand in command.operands:
@@ -107,7 +112,8 @@ def dispatch(arguments: list[str], watcher: "Watcher") -> int:
     if plot_path is not None:
         from satcount.report.plots import plot_run
 
-        plot_run(answer, history, " ".join([name, *(os.path.basename(str(o)) for o in operands if o)]), plot_path)
+        title = " ".join([parser.prog, *(os.path.basename(str(operand)) for operand in operands if operand)])
+        plot_run(answer, history, title, plot_path)
     return command.status(answer, given)
 
 

@@ -101,7 +101,7 @@ def _draw_course(axes: "Axes", results: Sequence[Result]) -> None:
 
     if final.guarantee != "exact" and not np.isnan(lows).all():
         confidence = f"{100 * (1 - final.delta):.6g}% interval"
-        band = {"color": COLORS[0], "alpha": 0.2, "linewidth": 0, "label": confidence}
+        band: dict[str, Any] = {"color": COLORS[0], "alpha": 0.2, "linewidth": 0, "label": confidence}
         axes.fill_between(seconds, shown(lows), shown(highs), step="post", **band)
     if len(results) > 1:
         axes.step(seconds, shown(values), where="post", color=COLORS[0], label="estimate")
@@ -132,7 +132,7 @@ def _draw_levels(axes: "Axes", result: Result) -> None:
     else:
         axes.plot(range(1, len(rows) + 1), levels, **_marker(len(rows)))
         axes.set(xlabel="step", ylabel="level")
-    if all(float(level).is_integer() for level in axes.lines[0].get_xdata(orig=False)):  # type: ignore[union-attr]
+    if not (np.asarray(axes.lines[0].get_xdata()) % 1).any():
         _whole_ticks(axes.xaxis)
     axes.set_title(f"The {len(rows)} levels of the pilot run" if len(rows) > 1 else "The pilot run's one level")
 
