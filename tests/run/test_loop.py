@@ -80,4 +80,4 @@ def test_the_lower_bound_holds_whenever_one_stops_and_is_tight():
 @pytest.mark.parametrize("freedom", [5, 20, 1000])
 @pytest.mark.parametrize("delta", [0.2, 0.05, 1e-4])
 def test_student_quantile(delta, freedom):
-    assert student_quantile(delta, freedom) == pytest.approx(stats.t.isf(delta / 2, freedom), rel=0.03)
+    assert 0.995 < student_quantile(delta, freedom) / stats.t.isf(delta / 2, freedom) < 1.04
