@@ -68,13 +68,22 @@ def test_a_complete_walk_gives_the_count(tree, formula):
 
 @pytest.mark.parametrize("budget", [1, 2, 10])
 @pytest.mark.parametrize("kind", KINDS)
-@pytest.mark.parametrize("tree", ["knuth", "uniform", "moment", "oracle", "bethe", "bethe to the leaves"])
+@pytest.mark.parametrize("tree", ["knuth", "uniform", "moment", "bethe", "bethe to the leaves"])
 def test_each_guide_is_unbiased(tree, kind, budget):
-    walks = {"oracle": 2400, "knuth": 200_000, "uniform": 160_000}.get(tree, 30_000) // budget
+    walks = {"knuth": 200_000, "uniform": 160_000, "moment": 200_000}.get(tree, 30_000) // budget
     enumerator = Enumerator(TREES[tree](KINDS[kind]), hedge=0.15 if "bethe" in tree else 0)
     mean, error = mean_and_error(enumerator, budget, walks)
-    assert error < (0.03 if tree == "oracle" else 0.01) * mean
+    assert error < 0.01 * mean
     assert mean == pytest.approx(TRUTHS[kind], abs=3.5 * error)
+
+
+@pytest.mark.parametrize("budget", [1, 2, 10])
+@pytest.mark.parametrize("shown", [None, range(1, 8)])
+def test_the_textbook_algorithm_is_unbiased(shown, budget):
+    formula = formula_of(9, random_clauses(9, 14, seed=2), shown=shown)
+    mean, error = mean_and_error(Enumerator(TREES["oracle"](formula)), budget, 6000 // budget)
+    assert error < 0.012 * mean
+    assert mean == pytest.approx(brute_force(formula), abs=3.5 * error)
 
 
 @pytest.mark.parametrize("settings", [{"jensen": True}, {"step": 3}, {"elastic": True}])
@@ -86,7 +95,7 @@ def test_each_selection_is_unbiased(settings, budget):
 
 
 def test_branching_on_groups_is_unbiased():
-    mean, error = mean_and_error(Enumerator(believing(latin_squares(5), by_group=True)), 2, 2000)
+    mean, error = mean_and_error(Enumerator(believing(latin_squares(5), by_group=True)), 2, 10_000)
     assert error < 0.01 * mean
     assert mean == pytest.approx(161_280, abs=3.5 * error)
 

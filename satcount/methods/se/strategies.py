@@ -1,5 +1,6 @@
 """The guides and branching orders that stochastic enumeration races on a formula."""
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property, partial
@@ -27,7 +28,8 @@ from satcount.run.recipe import Recipe
 _HEDGE, _GROUP_HEDGE = 0.15, 0.3
 _ORACLE_CONFLICTS = 2000
 _TEXTBOOK_CONFLICTS = 10**9
-_FACTORING_WORK_PER_LITERAL = 300  # a tenth of what it takes, since all Bethe strategies share it
+_FACTORING_WORK_PER_LITERAL = 40  # far below what it takes, since it is done once and all rounds profit
+_MOST_FACTORED_LITERALS = 1_000_000
 
 
 class View:
@@ -90,7 +92,8 @@ class Portfolio:
     def strategies(self) -> list[Strategy]:
         options, size = self._run.options, len(self._formula.clauses.literals)
         shown = int(self._formula.shown_mask().sum())
-        walk, factoring = 20 * size + shown * self._formula.variables // 4, _FACTORING_WORK_PER_LITERAL * size
+        walk = 20 * size + shown * self._formula.variables // 4
+        factoring = max(walk, _FACTORING_WORK_PER_LITERAL * size) if size <= _MOST_FACTORED_LITERALS else math.inf
         asking = 10_000 * size
 
         def ordered(name: str, guide: str, entry: int, view: Callable[[], View | None], **settings: Any) -> Strategy:
@@ -98,7 +101,7 @@ class Portfolio:
 
         def believing(name: str, view: Callable[[], View | None], **settings: Any) -> Strategy:
             guide = "bethe" if settings.get("trust", 1) else "uniform"
-            return Strategy(name, guide, max(walk, factoring), partial(self._believing, view, settings))
+            return Strategy(name, guide, factoring, partial(self._believing, view, settings))
 
         plain, spelled, reduced = (lambda: self._plain), (lambda: self._spelled), (lambda: self._reduced)
         if options[GUIDE] == "none":
