@@ -100,6 +100,13 @@ def test_branching_on_groups_is_unbiased():
     assert mean == pytest.approx(161_280, abs=3.5 * error)
 
 
+@pytest.mark.parametrize("kind", KINDS)
+def test_branching_on_clauses_is_unbiased(kind):
+    mean, error = mean_and_error(Enumerator(believing(KINDS[kind], by_group=True), hedge=0.3), 3, 10_000)
+    assert error < 0.01 * mean
+    assert mean == pytest.approx(TRUTHS[kind], abs=3.5 * error)
+
+
 def test_beliefs_are_exact_on_a_tree():
     formula = formula_of(8, [[1, 2, -3], [3, 4], [-4, 5, 6, 7]])
     shares = [float(np.mean(models(formula) >> bit & 1)) for bit in range(8)]

@@ -120,7 +120,7 @@ class Contest:
             shares.proof, shares.pilots, shares.sampling = 0.75, shares.pilots / 3, shares.sampling / 4
         elif proving and self._latest.guarantee != "interval":
             scouting = self._given.proof < _PROVER_ON_TRUST and any(p.prover and p.prover.cost == math.inf for p in parts)
-            shares.proof = 0.25 if scouting or not shares.sampling else 0.04
+            shares.proof = 0.25 if scouting or not shares.sampling else 0.1
         return shares
 
     def _search_share(self) -> float:

@@ -26,6 +26,7 @@ _FIRST_ALLOWANCE = 5_000_000
 _GROWTH = 2.5
 _PILOT_RUNS = 8
 _FEWEST_RIVALS = 3
+_WILD_ERROR = 0.5
 _SWITCH_GAIN = 2.5  # a new leader starts from nothing, so it has to be this much better
 _SUSPICIOUS_GAP = 0.08
 _AUDIT_ERRORS = 4.5
@@ -184,7 +185,8 @@ class Race:
         auditor = next((entrant for entrant in rivals if entrant.strategy.family != self.leader.strategy.family), None)
         for place, entrant in enumerate(rivals):
             far_behind = entrant.loss > 30 * best.loss and place >= 2
-            settled = len(entrant.pilots) > 2  # the first sets the budget, and one more says too little
+            # The first pilot only sets the budget. Where even the best is wild, it takes longer to tell them apart.
+            settled = len(entrant.pilots) > (2 if best.showing and best.showing.error < _WILD_ERROR else 3)
             highest = entrant.showing is not None and entrant.showing.log_reached == reached
             if settled and not highest and entrant not in (self.leader, auditor):
                 entrant.running = not far_behind and place < max(_FEWEST_RIVALS, len(rivals) // 2)

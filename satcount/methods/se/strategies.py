@@ -114,9 +114,9 @@ class Portfolio:
             believing("Bethe, busiest variable", spelled),
             believing("tempered Bethe, busiest variable", spelled, trust=0.6, damping=0.7),
             believing("uniform, shortest clauses", spelled, trust=0, balance=0.01),
-            believing("Bethe, smallest group", spelled, by_group=True),
-            believing("tempered Bethe, smallest group", spelled, by_group=True, trust=0.55, damping=0.8),
-            believing("uniform, smallest group", spelled, by_group=True, trust=0),
+            believing("Bethe, smallest choice", spelled, by_group=True, damping=0.5),
+            believing("tempered Bethe, smallest choice", spelled, by_group=True, trust=0.55, damping=0.8),
+            believing("uniform, smallest choice", spelled, by_group=True, trust=0),
             ordered("uniform, fixed order", "uniform", walk, plain),
         ]
         if options[SIMPLIFY] and not self._keeps_leaves:
@@ -153,15 +153,16 @@ class Portfolio:
         if (view := make_view()) is None:
             return None
         formula, factors = view.factored
-        group_sizes = [len(factor.literals) for factor in factors if factor.kind == Kind.EXACTLY_ONE]
-        if settings.get("by_group") and 4 * sum(group_sizes) < formula.variables:
-            return None
+        choices = [len(f.literals) for f in factors if f.kind in (Kind.EXACTLY_ONE, Kind.CLAUSE) and len(f.literals) > 2]
+        exclusions = sum(f.kind != Kind.TABLE and (f.kind != Kind.CLAUSE or len(f.literals) == 2) for f in factors)
+        if settings.get("by_group") and (4 * sum(choices) < formula.variables or 10 * exclusions < len(choices)):
+            return None  # it pays where a choice among a few literals excludes many others
         settings = {"openness": view.openness(log_guess, int(formula.shown_mask().sum())), **settings}
         search = self._search(formula, BetheTree, (factors,), settings)
         if settings.get("trust", 1):
             search = replace(search, hedge=_GROUP_HEDGE if settings.get("by_group") else _HEDGE)
         if settings.get("by_group"):
-            search = replace(search, elastic=True, branching=sum(group_sizes) // max(1, len(group_sizes)) + 2)
+            search = replace(search, elastic=True, branching=sum(choices) // max(1, len(choices)) + 2)
         return self._recipe(view, search, limit)
 
     def _search(

@@ -73,7 +73,8 @@ cdef class BetheTree(ClauseTree):
     """`factors` are (kind, literals, forbidden rows) and say the same as the formula's clauses.
 
     A node branches on the variable with most short clauses in both signs (`balance` is added to either count) or,
-    with `by_group`, on the members of the smallest exactly-one group. The guide is Bethe's estimate after one warm
+    with `by_group`, on the first true literal of the smallest exactly-one group or long clause. That keeps the nodes
+    of a level about equally far along, where one variable's two values would not. The guide is Bethe's estimate after one warm
     sweep, to the power `trust`. The remaining power goes to a plain guess: 2^openness for each open variable.
     """
 
@@ -101,7 +102,7 @@ cdef class BetheTree(ClauseTree):
         self.trust, self.damping, self.openness = trust, damping, openness
         self.closer = None if keeps_leaves else Closer()
         for kind, literals, forbidden in factors:
-            which = len(literals) - 2 if kind == CLAUSE and 2 <= len(literals) <= 3 else 2
+            which = len(literals) - 2 if kind == CLAUSE and 2 <= len(literals) <= 3 - by_group else 2
             if which == 2:
                 lists[2].push_back(Edge(4 * len(literals) + kind, 0))
             if kind == TABLE:
@@ -156,7 +157,9 @@ cdef class BetheTree(ClauseTree):
         if parent != NULL:
             memcpy(node, parent, sizeof(Node) + self.value_bytes)
             before = remainder_at(<char*>parent + sizeof(Node) + self.value_bytes, node.sizes)
-        if self.enter(values, parent == NULL, <i32>label, &node.factor):
+        if self.enter(values, parent == NULL, <i32>label, &node.factor) and self.deny_earlier(
+            values, before.others, label, &node.factor
+        ):
             self.reduce(&before, values, &node.factor)
             brood.work += before.sizes.pairs + before.sizes.triples + 3 * before.sizes.others + 3 * self.edges
             if self.left.sizes.variables == 0:
@@ -165,6 +168,19 @@ cdef class BetheTree(ClauseTree):
                 size = self.branch(node, values, ROOT_SWEEPS if parent == NULL else 1, brood)
         brood.work += 60 + self.value_bytes // 16 + 2 * (self.propagator.visits - visits)
         return size
+
+    cdef bint deny_earlier(self, i8* values, const Edge* others, i64 label, Factor* factor) noexcept nogil:
+        """The move for a clause's literal makes it the first true one. The label's high half says where the clause is."""
+        if label >> 32 == 0:
+            return True
+        cdef const Edge* at = others + (label >> 32)
+        cdef i32 position = self.propagator.assigned
+        while at.code != <i32>label:
+            if not self.propagator.assign(values, at.code ^ 1):
+                return False
+            at += 1
+        self.weigh_trail(position, factor)
+        return True
 
     cdef i64 branch(self, Node* node, i8* values, int sweeps, Brood brood) except -1 nogil:
         cdef Edge* group = self.smallest_group() if self.by_group else NULL
@@ -185,12 +201,17 @@ cdef class BetheTree(ClauseTree):
         if self.trust:
             believed = self.believe(sweeps)
             brood.work += sweeps * (4 * self.edges + 4 * self.left.sizes.others) + 8 * self.left.sizes.variables
+        cdef i64 clause = moves - self.left.others if group != NULL and group.code & 3 == CLAUSE else 0
+        cdef double* shares = self.cavities.data()
+        cdef double none_yet = 1
         for i in range(size):
-            total += self.belief(moves[i].code)
+            shares[i] = none_yet * self.belief(moves[i].code)
+            none_yet *= self.belief(moves[i].code ^ 1) if clause else 1
+            total += shares[i]
         for i in range(size):
-            gain = self.trust * (believed + log(self.belief(moves[i].code) / total + SMALLEST_SHARE) - plain)
+            gain = self.trust * (believed + log(shares[i] / total + SMALLEST_SHARE) - plain)
             brood.log_hedge = -gain
-            brood.offer(moves[i].code, 0, log_known + plain + gain)
+            brood.offer(clause << 32 | moves[i].code, 0, log_known + plain + gain)
 
         node.sizes = self.left.sizes
         cdef Remainder stored = remainder_at(values + self.value_bytes, node.sizes)
@@ -307,10 +328,10 @@ cdef class BetheTree(ClauseTree):
             at += size
             if satisfied or kept < 2:
                 continue
-            if kind == CLAUSE and kept == 2:
+            if kind == CLAUSE and kept == 2 and not self.by_group:
                 memcpy(self.left.pairs + self.left.sizes.pairs, edges, 2 * sizeof(Edge))
                 self.left.sizes.pairs += 2
-            elif kind == CLAUSE and kept == 3:
+            elif kind == CLAUSE and kept == 3 and not self.by_group:
                 memcpy(self.left.triples + self.left.sizes.triples, edges, 3 * sizeof(Edge))
                 self.left.sizes.triples += 3
             else:
@@ -368,7 +389,7 @@ cdef class BetheTree(ClauseTree):
         return best
 
     cdef Edge* smallest_group(self) noexcept nogil:
-        """The exactly-one group of shown variables that has the fewest members and, of those, the busiest."""
+        """The exactly-one group or clause of shown variables that has the fewest members and, of those, the busiest."""
         cdef Edge* at = self.left.others
         cdef Edge* best = NULL
         cdef float busy, best_busy = 0
@@ -376,12 +397,12 @@ cdef class BetheTree(ClauseTree):
         cdef bint shown
         while at < self.left.others + self.left.sizes.others:
             size = at.code >> 2
-            if at.code & 3 == EXACTLY_ONE and (best == NULL or at.code <= best.code):
+            if (at.code & 3 == EXACTLY_ONE or at.code & 3 == CLAUSE) and (best == NULL or size <= best.code >> 2):
                 busy, shown = 0, True
                 for i in range(1, size + 1):
                     busy += self.occurrences[at[i].code] + self.occurrences[at[i].code ^ 1]
                     shown &= self.shown[at[i].code >> 1]
-                if shown and (best == NULL or at.code < best.code or busy > best_busy):
+                if shown and (best == NULL or size < best.code >> 2 or busy > best_busy):
                     best, best_busy = at, busy
             at = first_edge(at) + size
         return best
