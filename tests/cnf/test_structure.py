@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 
+from satcount.cnf.oracle import Oracle
 from satcount.cnf.structure import restructure
 from satcount.cnf.xors import without_xors
 from satcount.kernels.stop import Cancelled, Stop
@@ -102,3 +103,12 @@ def test_repeats_and_keeps_to_its_effort():
 def test_a_stop_cancels():
     with pytest.raises(Cancelled):
         restructure(formula_of(50, random_clauses(50, 150, seed=1)), Stop(0))
+
+
+def test_a_long_search_finds_the_backbone_of_a_hard_formula():
+    formula = formula_of(150, [row for row in random_clauses(150, 760, seed=2) if max(row) > 0])
+    with Oracle(formula, Stop()) as oracle:
+        assert oracle.solve()
+        backbone = {abs(literal) for literal in oracle.model() if not oracle.solve([-literal])}
+    assert len(backbone) > 20
+    assert backbone.isdisjoint(restructure(formula, Stop(), effort=10**10, eliminate=False).origin.tolist())

@@ -9,17 +9,17 @@ from satcount import numbers
 from satcount.cnf.formula import Formula
 from satcount.cnf.structure import USUAL_EFFORT, Structure, restructure
 from satcount.errors import InputError
-from satcount.methods.hashing.pilot import Pilot, hashing_recipe
-from satcount.methods.hashing.tightening import tighten
+from satcount.methods.hashing.pilot import WEIGHTS_REFUSED, Pilot
+from satcount.methods.hashing.tightening import Tightening, tighten
 from satcount.options.count import SIMPLIFY
 from satcount.run.context import Run
 from satcount.run.estimate import Estimate
 
-__all__ = ["Pilot", "count", "hashing_recipe", "tighten"]
+__all__ = ["Pilot", "Tightening", "count", "tighten"]
 
 _PUBLISHING_WORK = 50_000_000
 _STALLING_WORK = 150_000_000
-_DEEP_EFFORT = 30 * USUAL_EFFORT
+_DEEP_EFFORT = 60 * USUAL_EFFORT
 
 
 def count(formula: Formula, run: Run) -> Estimate:
@@ -49,9 +49,7 @@ def _advance(pilot: Pilot, run: Run, until_work: float) -> None:
 def _without_weights(formula: Formula) -> Formula:
     weights = formula.weights or {}
     if any(when_true != when_false or not when_true for when_true, when_false in weights.values()):
-        raise InputError(
-            "the method hashing cannot honour weights unless each variable's two are equal and not 0; use auto or se"
-        )
+        raise InputError(WEIGHTS_REFUSED)
     factor = numbers.product([formula.multiplier, *(pair[0] for pair in weights.values())])
     return replace(formula, weights=None, multiplier=factor)
 

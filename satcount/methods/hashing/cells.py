@@ -8,10 +8,10 @@ from numpy.typing import NDArray
 
 from satcount import numbers
 from satcount.cnf.structure import Structure
-from satcount.cnf.structure.draft import SHOWN, WEIGHTED
+from satcount.cnf.structure.draft import SHOWN
 from satcount.kernels.stop import Stop
 from satcount.kernels.structure.cells import CellSolver
-from satcount.numbers import LN2, Number
+from satcount.numbers import LN2
 from satcount.run.recipe import Replicate, Seed
 
 Rows = NDArray[np.uint64]  # bit 0 is the constant true, bit i the i-th variable of the support; each row sums to even
@@ -33,9 +33,6 @@ class Solver(Protocol):
     @property
     def found(self) -> int: ...
 
-    @property
-    def log_weight(self) -> float: ...
-
     def open(self, rows: Rows) -> None: ...
 
     def enumerate(self, most: int, work: int, stop: Stop) -> bool: ...
@@ -43,10 +40,10 @@ class Solver(Protocol):
 
 @dataclass(frozen=True)
 class Space:
-    """The models to be hashed. Picklable."""
+    """The models to be hashed, with no weights. Picklable."""
 
     structure: Structure
-    compiled_only: bool  # keeps the work counted exactly, and can sum weights
+    compiled_only: bool  # keeps the work counted exactly
 
     @property
     def bits(self) -> int:
@@ -62,20 +59,17 @@ class Space:
         formula = self.structure.formula
         roles = formula.shown_mask()
         roles[self.structure.support] = SHOWN
-        roles[list(formula.weights or ())] = WEIGHTED
-        return CellSolver(formula.clauses, roles, formula.log_weights(), stop)
+        return CellSolver(formula.clauses, roles, stop)
 
     def solver(self, stop: Stop) -> Solver:
         compiled = self.compiled_solver(stop)
         return compiled if self.compiled_only else _Relay(compiled, _CryptoMiniSat(self.structure))
 
-    def replicate(self, solver: Solver, hashes: int) -> Replicate:
-        """From a complete cell. Its value leaves the multiplier out, and its extra is the number of models."""
-        exact: Number | None = None
-        if not hashes:
-            weighted = self.structure.formula.weights
-            exact = numbers.rounded(numbers.from_log(solver.log_weight), 14) if weighted else solver.found
-        return Replicate(solver.log_weight + hashes * LN2, exact, solver.work, solver.found)
+
+def scaled_cell(solver: Solver, hashes: int) -> Replicate:
+    """From a complete cell. Its value leaves the multiplier out, and its extra is the number of models."""
+    found = solver.found
+    return Replicate(numbers.log_of(found) + hashes * LN2, None if hashes else found, solver.work, found)
 
 
 class CellSampler:
@@ -89,7 +83,7 @@ class CellSampler:
         self._solver = self._solver or self._space.solver(stop)
         self._solver.open(self._space.random_rows(seed, hashes))
         self._solver.enumerate(UNLIMITED, UNLIMITED, stop)
-        return self._space.replicate(self._solver, hashes)
+        return scaled_cell(self._solver, hashes)
 
 
 class _Relay:
@@ -107,10 +101,6 @@ class _Relay:
     @property
     def found(self) -> int:
         return self._current.found
-
-    @property
-    def log_weight(self) -> float:
-        return self._current.log_weight
 
     def open(self, rows: Rows) -> None:
         self._current, self._rows = self._quick, rows
@@ -139,10 +129,6 @@ class _CryptoMiniSat:
         self._rows: list[int] = []
         self._free: list[int] = []
         self.work = self.found = 0
-
-    @property
-    def log_weight(self) -> float:
-        return numbers.log_of(self.found)
 
     def open(self, rows: Rows) -> None:
         self._rows = [int.from_bytes(row.astype("<u8").tobytes(), "little") for row in rows]

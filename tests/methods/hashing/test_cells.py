@@ -1,4 +1,4 @@
-import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -20,20 +20,15 @@ def as_given(formula: Formula) -> Structure:
 def cell_by_brute_force(structure, rows):
     found, support = models(structure.formula), structure.support.tolist()
     points = {1 + sum((model >> (v - 1) & 1) << at for at, v in enumerate(support, 1)) for model in found.tolist()}
-    inside = [point for point in points if all((point & row).bit_count() % 2 == 0 for row in rows[:, 0].tolist())]
-    weights = [(structure.formula.weights or {}).get(v, (1, 1)) for v in support]
-    return len(inside), sum(
-        math.prod(float(pair[1 - (point >> at & 1)]) for at, pair in enumerate(weights, 1)) for point in inside
-    )
+    return sum(all((point & row).bit_count() % 2 == 0 for row in rows[:, 0].tolist()) for point in points)
 
 
 @pytest.mark.parametrize("compiled_only", [True, False])
 def test_cells_agree_with_brute_force(compiled_only, monkeypatch):
     monkeypatch.setattr(cells, "_QUICK_WORK", 0)
     for seed in range(150):
-        structure = restructure(mixed_formula(seed, 10), Stop(), eliminate=seed % 2 == 0)
-        if structure.formula.has_negative_weights or (structure.formula.weights and not compiled_only):
-            continue
+        formula = replace(mixed_formula(seed, 10), weights=None)
+        structure = restructure(formula, Stop(), eliminate=seed % 2 == 0)
         space = Space(structure, compiled_only)
         solver = space.solver(Stop())
         for hashes in (0, 2, 5, 9):
@@ -41,8 +36,7 @@ def test_cells_agree_with_brute_force(compiled_only, monkeypatch):
             solver.open(rows)
             while not solver.enumerate(solver.found + 3, 3000, Stop()):
                 pass
-            size, weight = cell_by_brute_force(structure, rows)
-            assert (solver.found, math.exp(solver.log_weight)) == (size, pytest.approx(weight))
+            assert solver.found == cell_by_brute_force(structure, rows)
 
 
 @pytest.mark.parametrize(

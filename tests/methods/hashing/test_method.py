@@ -10,10 +10,10 @@ from satcount.cnf.structure import restructure
 from satcount.errors import InputError
 from satcount.kernels.stop import Stop
 from satcount.methods.counting import count_formula
-from satcount.methods.hashing import Pilot, hashing_recipe
+from satcount.methods.hashing import Pilot, Tightening
+from satcount.methods.hashing.cells import CellSampler, Space
 from satcount.options import Options
 from satcount.options.count import COUNT_OPTIONS
-from satcount.run.estimate import Estimate
 from satcount.run.supervise import Supervisor
 from support.circuits import mixed_formula
 from support.formulas import brute_force, formula_of, random_clauses
@@ -71,16 +71,27 @@ def test_too_wide_a_support_is_refused():
         satcount.count([list(range(1, 20_002))], method="hashing", simplify=False, jobs=1)
 
 
-@pytest.mark.parametrize(
-    "extras", [{}, {"shown": range(1, 18)}, {"weights": dict.fromkeys(range(1, 9), (0.4, 0.7)) | {20: (2, 2)}}]
-)
-def test_replicates_are_unbiased(extras):
-    formula = formula_of(20, CLAUSES, **extras)
-    recipe = hashing_recipe(restructure(formula, Stop()), new_run())
-    sampler = pickle.loads(pickle.dumps(recipe)).make_sampler()
-    replicates = [sampler(np.random.SeedSequence(seed), 64, Stop()) for seed in range(400)]
-    assert np.mean(np.exp([each.log_value for each in replicates])) == pytest.approx(brute_force(formula), rel=0.025)
-    assert sampler(np.random.SeedSequence(0), 64, Stop()) == replicates[0]
+@pytest.mark.parametrize("shown", [None, range(1, 18)])
+def test_scaled_cells_are_unbiased_and_vary_no_more_than_the_proof_needs(shown):
+    formula = formula_of(19, CLAUSES, shown=shown)
+    structure = restructure(formula, Stop())
+    sampler = CellSampler(pickle.loads(pickle.dumps(Space(structure, compiled_only=True))))
+    sizes = [sampler(np.random.SeedSequence(seed), 9, Stop()).extra for seed in range(600)]
+    mean = brute_force(formula) / structure.formula.multiplier / 2**9
+    assert np.mean(sizes) == pytest.approx(mean, rel=0.025)
+    assert np.var(sizes) < 1.3 * mean
+
+
+def test_steps_narrow_the_interval_and_count_their_work():
+    pilot = Pilot(restructure(formula_of(40, random_clauses(40, 60, seed=1)), Stop()), new_run())
+    assert pilot.advance()
+    tightening = Tightening(pilot, new_run())
+    first = tightening.estimate
+    for _ in range(3):
+        tightening.step()
+    assert first.guarantee == tightening.estimate.guarantee == "pac"
+    assert tightening.estimate.log_spread < first.log_spread / 3
+    assert tightening.work > pilot.last.work > 0
 
 
 def test_a_hopeless_pilot_gives_up_at_its_limit_and_resumes():
@@ -89,6 +100,4 @@ def test_a_hopeless_pilot_gives_up_at_its_limit_and_resumes():
     for limit in (2 * 10**7, 4 * 10**7):
         assert not pilot.advance(limit)
         assert limit <= pilot.work < 1.5 * limit
-    given_up = hashing_recipe(structure, new_run(), work=2 * 10**7)
-    assert isinstance(given_up, Estimate)
-    assert given_up.guarantee == "lower-bound"
+    assert pilot.estimate().guarantee == "lower-bound"

@@ -1,7 +1,5 @@
 /* Lists the assignments to the support that extend to a model and satisfy a system of XORs: one cell of a hash. */
 #pragma once
-#include <cmath>
-
 #include "solver.h"
 
 namespace structure {
@@ -9,18 +7,14 @@ namespace structure {
 class Cells {
    public:
     int64_t found = 0;
-    double log_weight = 0;  // of those found
 
-    /* `logs` has the logarithm of each literal's weight. */
-    Cells(const Problem& problem, const double* logs, Budget& work)
+    Cells(const Problem& problem, Budget& work)
         : budget(work), blank(problem.variables, work), solver(0, work), is_basic(problem.variables + 1, 0) {
         for (int variable = 1; variable <= problem.variables; variable++) {
             projected |= problem.roles[variable] == HIDDEN;
             if (!problem.counted(variable)) continue;
             support.push_back(variable);
             blank.activity.bump(variable, 1e-3);
-            if (problem.roles[variable] == WEIGHTED)
-                weights.push_back({variable, logs[2 * variable], logs[2 * variable + 1]});
         }
         blank.parity.set_columns(support);
         blank.add_clauses(problem.clauses);
@@ -34,7 +28,6 @@ class Cells {
         rows = given_rows;
         rows_left = count;
         found = 0;
-        log_weight = -INFINITY;
     }
 
     /* True once the cell is complete. It can be called again after `most` are found or the budget is spent. */
@@ -46,7 +39,6 @@ class Cells {
         while (found < most) {
             if (solver.resume() != SATISFIABLE) break;
             found++;
-            weigh();
             exclude();
         }
         return solver.refuted;
@@ -55,30 +47,15 @@ class Cells {
     int64_t stored_bytes() const { return solver.stored_bytes(); }
 
    private:
-    struct Weight {
-        int variable;
-        double when_true, when_false;
-    };
-
     Budget& budget;
     Solver blank, solver;
     std::vector<int> support;
-    std::vector<Weight> weights;
     std::vector<uint8_t> is_basic;
     Lits clause;
     const uint64_t* rows = nullptr;
     int rows_left = 0;
     int64_t copy_work = 0;
     bool projected = false;
-
-    void weigh() {
-        double log = 0;
-        for (const Weight& weight : weights)
-            log += solver.values[2 * weight.variable] > 0 ? weight.when_true : weight.when_false;
-        double high = std::max(log, log_weight), low = std::min(log, log_weight);
-        log_weight = low == -INFINITY ? high : high + std::log1p(std::exp(low - high));
-        budget.work += 40 + 2 * length(weights);
-    }
 
     /* Decisions imply the whole model, so their negation excludes just that model. That is enough if the support
      * defines the decided variables. Otherwise the clause is on the support, less what the XORs give. */

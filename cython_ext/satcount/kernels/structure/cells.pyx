@@ -7,8 +7,7 @@ from satcount.kernels.structure.problem cimport Budget, Problem, allow, load
 cdef extern from "satcount/kernels/structure/cells.h" namespace "structure" nogil:
     cdef cppclass Cells:
         i64 found
-        double log_weight
-        Cells(const Problem&, const double* logs, Budget&) except +
+        Cells(const Problem&, Budget&) except +
         void open(const u64* rows, int count) except +
         bint enumerate(i64 most) except +
         i64 stored_bytes()
@@ -17,19 +16,19 @@ cdef i64 UNLIMITED = 1 << 62
 
 
 cdef class CellSolver:
-    """The hash's columns are the constant true and then the SHOWN and WEIGHTED variables, in order."""
+    """The hash's columns are the constant true and then the SHOWN variables, in order."""
 
     cdef Budget budget
     cdef Cells* cells
     cdef const u64[:, ::1] rows
     cdef Py_ssize_t words
 
-    def __init__(self, clauses, roles, const double[::1] log_weights, Stop stop):
+    def __init__(self, clauses, roles, Stop stop):
         cdef Problem problem
         load(&problem, clauses, roles)
         allow(&self.budget, UNLIMITED, stop)
         with nogil:
-            self.cells = new Cells(problem, &log_weights[0], self.budget)
+            self.cells = new Cells(problem, self.budget)
         stop.check()
         self.words = int((roles >= 2).sum()) // 64 + 1
 
@@ -44,10 +43,6 @@ cdef class CellSolver:
     @property
     def found(self):
         return self.cells.found
-
-    @property
-    def log_weight(self):
-        return self.cells.log_weight
 
     @property
     def stored_bytes(self):

@@ -25,7 +25,7 @@ class Solver : public Propagator {
 
     /* Goes on from where `solve` or `exclude` left off. */
     Answer resume(int64_t most_conflicts = INT64_MAX / 2) {
-        for (int64_t last = conflicts + most_conflicts; !refuted;) {
+        for (const int64_t first = conflicts, last = first + most_conflicts; !refuted;) {
             if (int conflict = propagate(); conflict != NONE) {
                 learn(conflict);
                 continue;
@@ -35,7 +35,7 @@ class Solver : public Propagator {
                 reduce();
                 if (parity.empty() && assumed.empty()) walk();
             } else if (conflicts >= next_restart && recent_glue > 1.05 * usual_glue) {
-                next_restart = conflicts + 20;
+                next_restart = conflicts + 20 + (conflicts - first) / 50;  // a long search gains from calm
                 backtrack(std::min(level(), length(assumed)));
             } else if (level() < length(assumed)) {
                 if (values[assumed[level()]] < 0) return UNSATISFIABLE;

@@ -21,13 +21,12 @@ class Sweep {
         if (solver.solve({}) == SATISFIABLE) {
             for (int variable = 1; variable <= problem.variables; variable++)
                 first[variable] = solver.true_literal(variable);
-            refine();
+            refine(solver);
             patience.renew();
-            // The easy questions go first: their answers and learned clauses make the hard ones easier.
-            for (most_conflicts = 300; most_conflicts < 1000000; most_conflicts *= 8)
-                for (bool backbone : {true, false})
-                    for (int variable = 1; variable <= problem.variables && !budget.spent(); variable++)
-                        if (settle(variable, backbone)) patience.renew();
+            for (bool backbone : {true, false})
+                for (int variable = 1; variable <= problem.variables && !budget.spent() && credit > 0; variable++)
+                    if (settle(variable, backbone)) patience.renew();
+            settle_hard_backbone();
         }
         solver.backtrack(0);
         for (int lit : solver.trail) proved.push_back({lit});
@@ -36,6 +35,7 @@ class Sweep {
     }
 
    private:
+    static constexpr int MOST_CONFLICTS = 500;
     Problem& problem;
     Budget& budget;
     Solver solver;
@@ -44,7 +44,8 @@ class Sweep {
     std::vector<uint8_t> alone;  // settled
     std::vector<Lits> proved;
     uint64_t draws = 0;
-    int models = 0, most_conflicts = 0;
+    int models = 0;
+    int credit = 10;  // one more for each question answered, one fewer for each that was too hard
 
     bool settle(int variable, bool backbone) {
         while (!alone[variable] && leader[variable] != variable && backbone == !leader[variable]) {
@@ -52,9 +53,10 @@ class Sweep {
             Answer answer = backbone ? deny({own ^ 1}) : deny({led, own ^ 1});
             if (answer == UNSATISFIABLE && !backbone) answer = deny({led ^ 1, own});
             if (answer == SATISFIABLE) {
-                refine();
+                refine(solver);
                 continue;
             }
+            credit += answer == UNKNOWN ? -1 : 1;
             if (answer == UNKNOWN) return false;
             alone[variable] = 1;
             if (!backbone) proved.insert(proved.end(), {{led ^ 1, own}, {led, own ^ 1}});
@@ -63,8 +65,25 @@ class Sweep {
         return false;
     }
 
+    /* Asks for a model that differs on any of the candidates left, so that one refutation proves them all. */
+    void settle_hard_backbone() {
+        if (budget.spent()) return;
+        Solver doubter = solver;
+        for (;;) {
+            Lits any_differs;
+            for (int variable = 1; variable <= problem.variables; variable++)
+                if (!alone[variable] && !leader[variable]) any_differs.push_back(first[variable] ^ 1);
+            doubter.add_clause(any_differs);
+            Answer answer = doubter.solve({});
+            if (answer == UNSATISFIABLE)
+                for (int lit : any_differs) proved.push_back({lit ^ 1});
+            if (answer != SATISFIABLE) return;
+            refine(doubter);
+        }
+    }
+
     Answer deny(Lits assumptions) {
-        Answer answer = solver.solve(assumptions, most_conflicts);
+        Answer answer = solver.solve(assumptions, MOST_CONFLICTS);
         if (answer != UNSATISFIABLE) return answer;
         for (int& lit : assumptions) lit ^= 1;
         solver.add_clause(assumptions);
@@ -72,10 +91,10 @@ class Sweep {
     }
 
     /* Splits the classes by the solver's model, and steers the next model away from those seen. */
-    void refine() {
-        auto same = [this](int variable) { return !variable || solver.values[first[variable]] > 0; };
+    void refine(Solver& source) {
+        auto same = [&](int variable) { return !variable || source.values[first[variable]] > 0; };
         if (models++ % 4 == 0)
-            mark_flippable(problem, [this](int lit) { return solver.values[lit] > 0; }, alone, budget);
+            mark_flippable(problem, [&](int lit) { return source.values[lit] > 0; }, alone, budget);
         std::fill(split.begin(), split.end(), 0);
         for (int variable = 1; variable <= problem.variables; variable++) {
             int old = leader[variable];
@@ -84,10 +103,10 @@ class Sweep {
             leader[variable] = split[old];
         }
         // New phases find more at a time, but are worth it only where models come easily.
-        bool easy = solver.conflicts < 30 * int64_t(models);
-        solver.backtrack(0);
+        bool easy = source.conflicts < 30 * int64_t(models);
+        source.backtrack(0);
         for (int variable = 1; easy && variable <= problem.variables; variable++)
-            solver.phases[variable] = (!leader[variable] && models % 2 ? ~first[variable] : scramble(draws++)) & 1;
+            source.phases[variable] = (!leader[variable] && models % 2 ? ~first[variable] : scramble(draws++)) & 1;
         budget.work += 8 * int64_t(problem.variables);
     }
 };
