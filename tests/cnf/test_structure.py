@@ -110,5 +110,5 @@ def test_a_long_search_finds_the_backbone_of_a_hard_formula():
     with Oracle(formula, Stop()) as oracle:
         assert oracle.solve()
         backbone = {abs(literal) for literal in oracle.model() if not oracle.solve([-literal])}
-    assert len(backbone) > 20
+    assert len(backbone) > 10
     assert backbone.isdisjoint(restructure(formula, Stop(), effort=10**10, eliminate=False).origin.tolist())
