@@ -78,10 +78,10 @@ def test_each_guide_is_unbiased(tree, kind, budget):
 
 
 @pytest.mark.parametrize("budget", [1, 2, 10])
-@pytest.mark.parametrize("shown", [None, range(1, 8)])
+@pytest.mark.parametrize("shown", [None, range(1, 10)])
 def test_the_textbook_algorithm_is_unbiased(shown, budget):
-    formula = formula_of(9, random_clauses(9, 14, seed=2), shown=shown)
-    mean, error = mean_and_error(Enumerator(TREES["oracle"](formula)), budget, 6000 // budget)
+    formula = formula_of(11, random_clauses(11, 14, seed=2), shown=shown)
+    mean, error = mean_and_error(Enumerator(TREES["oracle"](formula, openness=1)), budget, 6000 // budget)
     assert error < 0.012 * mean
     assert mean == pytest.approx(brute_force(formula), abs=3.5 * error)
 

@@ -240,7 +240,8 @@ class Race:
         means = [Pool(np.array(logs), np.ones(len(logs))).log_mean for e in self._entrants for logs in e.pilots[-2:]]
         if max(means, default=-math.inf) == -math.inf:
             return Estimate(method, notes=("No run reached a model. Allow more time, or try another method.",))
-        return Estimate(method, "lower-bound", max(means), notes=("Only pilot runs finished. Allow more time.",))
+        log_guess = max(means) if self.log_guess is None else self.log_guess  # the highest mean is mostly a lucky run
+        return Estimate(method, "lower-bound", log_guess, notes=("Only pilot runs finished. Allow more time.",))
 
     def log_lower(self, delta: float) -> float:
         """The best proven bound of any strategy. Each one's pilots and fresh runs have equal shares of delta."""
