@@ -4,11 +4,13 @@ import itertools
 import math
 from collections.abc import Iterator
 from functools import partial
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from satcount.kernels.splitting.levels import Population
-from satcount.methods.importance.tilting import cross_entropy_tilt
+from satcount.methods.importance.tilting import Reals, cross_entropy_tilt
 from satcount.methods.optimize.space import Point, Space
 from satcount.methods.splitting.engine import Splitting
 from satcount.options.optimize import REPEATS, SEARCH
@@ -21,6 +23,7 @@ Found = tuple[Point, float]  # with its score
 _FIRST_LEVEL_COST = 500_000  # in roughly nanoseconds: small problems can afford a large first population
 _SPLITTING_RARITY, _CE_RARITY = 0.15, 0.05
 _IDLE_ROUNDS = 8  # of cross-entropy with no higher elite level, after which a climb ends
+_ELITE_SWEEPS = 3
 _VALUES_PER_DRAW = 1 << 20
 _FIRST_SWEEPS = 20  # of descent, before complete search is asked for a feasible point
 _FIRST_CONFLICTS = 20_000
@@ -106,6 +109,7 @@ class Search:
     def _cross_entropy_climb(self, climb: int, start: Point | None, size: int, run: Run) -> Found:
         space, generator = self.space, np.random.default_rng(run.seed(climb))
         law, step = space.first_law(climb, start), max(1, _VALUES_PER_DRAW // space.width)
+        rarity = run.options[RARITY] or _CE_RARITY
         best: Found | None = None
         level, idle = -math.inf, 0
         while best is None or idle < _IDLE_ROUNDS:
@@ -114,13 +118,27 @@ class Search:
                 batches.append(law.draw(generator, min(step, size - first), run.stop))
                 batch_scores.append(space.scores(batches[-1], run.stop))
             samples, scores = np.concatenate(batches), np.concatenate(batch_scores)
+            if space.descends:
+                samples, scores = self._improved(samples, scores, math.ceil(4 * rarity * size), generator)
             if best is None or scores.max() > best[1]:
                 best = samples[scores.argmax()].copy(), float(scores.max())
                 self._offer(*best)
             if scores.max() == -math.inf:
                 break
-            tilt = cross_entropy_tilt(scores, run.options[RARITY] or _CE_RARITY)
+            tilt = cross_entropy_tilt(scores, min(1.0, rarity * size / len(scores)))
             law = law.fitted(samples, tilt.weights)
             risen = tilt.level - space.tolerance * 1e-3 * abs(tilt.level) > level
             level, idle = (tilt.level, 0) if risen else (level, idle + 1)
         return best
+
+    def _improved(
+        self, samples: NDArray[Any], scores: Reals, count: int, generator: np.random.Generator
+    ) -> tuple[NDArray[Any], Reals]:
+        """The best samples after a short descent. A law fitted to raw ones settles on the first feasible region."""
+        chosen = np.argsort(-scores, kind="stable")[:count]
+        seeds = np.random.SeedSequence(int(generator.integers(2**63))).spawn(len(chosen))
+        samples, scores, stop = samples[chosen], scores[chosen], self._run.stop
+        for row, seed in enumerate(seeds):
+            stop.check()
+            samples[row], scores[row] = self.space.descend(samples[row], scores[row], seed, stop, _ELITE_SWEEPS)
+        return samples, scores

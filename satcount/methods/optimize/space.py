@@ -42,6 +42,7 @@ class Space(ABC):
     width: int
     sweep_cost: int  # of one point, in roughly nanoseconds
     sweeps = 1
+    descends = False  # whether `descend` does anything
     least_feasible_score = -math.inf
     tolerance = 0.0  # scores that differ by this share of their size are the same
 
@@ -77,6 +78,8 @@ class Space(ABC):
 
 
 class CompiledSpace(Space):
+    descends = True
+
     @abstractmethod
     def landscape(self) -> Landscape: ...
 
