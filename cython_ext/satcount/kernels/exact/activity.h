@@ -48,7 +48,7 @@ public:
 
 private:
     static constexpr u32 OUTSIDE = NONE, POPPED = NONE - 1;
-    const double DECAY = TUNE(decay, 0.95);
+    static constexpr double DECAY = 0.95;
 
     std::vector<double> scores;
     std::vector<u32> places;

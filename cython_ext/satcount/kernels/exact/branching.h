@@ -19,18 +19,42 @@ public:
     std::vector<float> priorities;  // by variable, from a tree decomposition, in units of one occurrence
     i64 work = 0;
 
+    struct Candidate {
+        double score;
+        Variable variable;
+    };
+    std::vector<Candidate> candidates;  // as `list_candidates` left them
+
     Branching(const Cnf& cnf, const std::vector<u8>& roles, const Components& components, const Solver& solver)
         : priorities(cnf.variables + 1, 0), roles(roles), components(components), solver(solver),
           needs(cnf.literal_bound(), 0), slacks(cnf.literal_bound(), 1) {}
 
     Variable choose(const Component& component, Style style) {
         if (style == Style::STRUCTURE) return by_structure(component);
-        if (style == Style::PRESSURE) return by_pressure(component, 1, TUNE(sum, 0.3), TUNE(pact, 15));
-        return by_pressure(component, int(TUNE(rounds, 2)), TUNE(psum, 0.03), 0);
+        if (style == Style::PRESSURE) return by_pressure(component, 1, 0.3, 15);
+        return by_pressure(component, 2, PLAIN_SUM_WEIGHT, 0);
     }
 
     // Of the variable last chosen: the literal that constrains the rest less.
-    Literal looser_literal(Variable variable) const { return 2 * variable + (needs[2 * variable + 1] > needs[2 * variable]); }
+    Literal looser_literal(Variable variable) const {
+        return 2 * variable + (needs[2 * variable + 1] > needs[2 * variable]);
+    }
+
+    float need_of(Literal literal) const { return needs[literal]; }
+
+    // After a plain choice: the best variables, best first.
+    void list_candidates(const Component& component) {
+        candidates.clear();
+        for (Variable variable : components.variables_of(component))
+            if (may_branch_on(variable, component))
+                candidates.push_back({pressure_on(variable, PLAIN_SUM_WEIGHT), variable});
+        auto end = candidates.begin() + std::min(candidates.size(), CANDIDATES);
+        std::partial_sort(candidates.begin(), end, candidates.end(), [](const Candidate& a, const Candidate& b) {
+            return a.score > b.score || (a.score == b.score && a.variable < b.variable);
+        });
+        candidates.erase(end, candidates.end());
+        work += 300 + 6 * i64(component.variables.size());
+    }
 
     // A false literal leaves the rest of its clauses as they are.
     void note_assigned(const std::vector<Variable>& assigned) {
@@ -38,7 +62,9 @@ public:
     }
 
 private:
-    static constexpr float SLACK = 0.3f, LEAST_SLACK = 0.02f;
+    static constexpr float SLACK = 0.3f, LEAST_SLACK = 0.02f, CONFLICT_WEIGHT = 50;
+    static constexpr double PLAIN_SUM_WEIGHT = 0.03;
+    static constexpr size_t CANDIDATES = 12;
 
     const std::vector<u8>& roles;
     const Components& components;
@@ -55,10 +81,9 @@ private:
             work += 6 + clause.end - clause.start;
         }
         work += 2 * i64(component.shorts.size());
-        float weight = float(TUNE(act, 50));
         return best(component, [&](Variable variable) {
             float occurrences = needs[2 * variable] + needs[2 * variable + 1];
-            return double(priorities[variable]) + occurrences + weight * solver.activity.share(variable);
+            return double(priorities[variable]) + occurrences + CONFLICT_WEIGHT * solver.activity.share(variable);
         });
     }
 
@@ -79,21 +104,27 @@ private:
             }
         }
         return best(component, [&](Variable variable) {
-            double positive = needs[2 * variable], negative = needs[2 * variable + 1];
-            double pressure = positive * negative + sum_weight * (positive + negative);
-            return pressure * (1 + activity_weight * solver.activity.share(variable));
+            return pressure_on(variable, sum_weight) * (1 + activity_weight * solver.activity.share(variable));
         });
+    }
+
+    double pressure_on(Variable variable, double sum_weight) const {
+        double positive = needs[2 * variable], negative = needs[2 * variable + 1];
+        return positive * negative + sum_weight * (positive + negative);
+    }
+
+    bool may_branch_on(Variable variable, const Component& component) const {
+        return roles[variable] != HIDDEN || component.top_role == HIDDEN;
     }
 
     template <class Score>
     Variable best(const Component& component, Score score_of) {
         Variable chosen = 0;
         double highest = -INFINITY;
-        u8 least_role = std::min<u8>(component.top_role, DEFINED);
         for (Variable variable : components.variables_of(component)) {
             double score = score_of(variable);
             // The order of the range changes, and ties must not: the cache lives on equal choices.
-            if (score >= highest && roles[variable] >= least_role && (score > highest || variable < chosen))
+            if (score >= highest && may_branch_on(variable, component) && (score > highest || variable < chosen))
                 highest = score, chosen = variable;
         }
         work += 30 + 4 * i64(component.variables.size());

@@ -33,6 +33,11 @@ struct Span {
     T& operator[](size_t index) const { return first[index]; }
 };
 
+template <class T, class Test>
+void remove_where(std::vector<T>& items, Test test) {
+    items.erase(std::remove_if(items.begin(), items.end(), test), items.end());
+}
+
 // Rows of numbers, end to end.
 struct Rows {
     std::vector<u32> items, starts{0};
@@ -104,6 +109,3 @@ struct Random {
 };
 
 }  // namespace exact
-#ifndef TUNE
-#define TUNE(name, value) (value)
-#endif

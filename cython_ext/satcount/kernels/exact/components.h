@@ -166,7 +166,8 @@ private:
     }
 
     Variable leader_of(Variable variable) {
-        while (leaders[variable] != leaders[leaders[variable]]) variable = leaders[variable] = leaders[leaders[variable]];
+        while (leaders[variable] != leaders[leaders[variable]])
+            variable = leaders[variable] = leaders[leaders[variable]];
         return leaders[variable];
     }
 

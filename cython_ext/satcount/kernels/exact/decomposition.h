@@ -43,7 +43,8 @@ public:
     bool try_again() {
         if (!dense) return false;
         Elimination candidate, whole = outer;
-        if (tries < 4 || !inner.core.empty() || inner.order.empty() || width > 200 || TUNE(fresh, 4) * fresh_work < work) {
+        bool refinable = inner.core.empty() && !inner.order.empty() && width <= 200;
+        if (tries < 4 || !refinable || 4 * fresh_work < work) {
             candidate = fresh_elimination();
         } else {
             Refinement refinement(core_graph, core_tiers, inner, random);
@@ -59,7 +60,7 @@ public:
     std::vector<Variable> order() const {
         std::vector<Variable> all = best.order;
         all.insert(all.end(), best.core.begin(), best.core.end());
-        all.erase(std::remove_if(all.begin(), all.end(), [&](u32 vertex) { return !vertex || vertex > variables; }), all.end());
+        remove_where(all, [&](u32 vertex) { return !vertex || vertex > variables; });
         return all;
     }
 
@@ -72,7 +73,8 @@ public:
             if (depths[variable] != NONE) deepest = std::max(deepest, depths[variable]), ++branchable;
         // The narrower the decomposition, the more it overrules the other scores.
         double ratio = double(branchable) / std::max(width, 1u);
-        double step = std::min(TUNE(td, 100) * std::exp(std::min(ratio, 30.0)) / std::max(branchable, 1u) / deepest, 1e4);
+        double range = 100 * std::exp(std::min(ratio, 30.0)) / std::max(branchable, 1u);
+        double step = std::min(range / deepest, 1e4);
         std::vector<float> priorities(variables + 1, 0);
         for (Variable variable = 1; variable <= variables; ++variable)
             if (depths[variable] != NONE) priorities[variable] = float(-step * depths[variable]);
@@ -93,7 +95,7 @@ private:
 
     // Variables are adjacent if they share a clause. A long clause would add too many edges, and is a vertex instead.
     Rows graph_of(const Cnf& cnf) {
-        u32 longest = cnf.clauses.items.size() > 500000 ? 4 : u32(TUNE(longest, 30));
+        u32 longest = cnf.clauses.items.size() > 500000 ? 4 : 30;
         Rows occurrences = cnf.clauses.transposed(cnf.literal_bound()), graph;
         std::vector<u32> vertex_of(cnf.clauses.size(), 0), seen_from(variables + 1, NONE);
         u32 vertices = variables + 1;

@@ -18,7 +18,7 @@ public:
 
     // Close the clauses of such variables. True if there were any.
     bool drop_among(Span<const Variable> variables, i64& work) {
-        if (witnesses.empty() || !TUNE(drop, 1)) return false;
+        if (witnesses.empty()) return false;
         // While the search for them costs more than it finds, it runs only now and then.
         if (credit < 0) return credit += variables.size(), false;
         spent = closed = 0;
@@ -31,12 +31,12 @@ public:
         }
         spent += 2 * i64(variables.size());
         work += spent;
-        credit = std::min(credit + i64(TUNE(dropworth, 5000)) * closed - spent, MOST_CREDIT);
+        credit = std::min(credit + CLAUSE_WORTH * closed - spent, MOST_CREDIT);
         return closed > 0;
     }
 
 private:
-    static constexpr i64 MOST_CREDIT = 20000000;
+    static constexpr i64 CLAUSE_WORTH = 5000, MOST_CREDIT = 20000000;  // in work
     static constexpr u32 MOST_PAIRS = 200;
 
     const Cnf& cnf;

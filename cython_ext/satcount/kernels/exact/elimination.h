@@ -55,7 +55,8 @@ class SparseEliminator {
 public:
     i64 work = 0;
 
-    explicit SparseEliminator(const Rows& graph) : neighbours(graph.size()), degrees(graph.size()), stamps(graph.size()) {
+    explicit SparseEliminator(const Rows& graph)
+        : neighbours(graph.size()), degrees(graph.size()), stamps(graph.size()) {
         for (u32 vertex = 0; vertex < graph.size(); ++vertex) {
             neighbours[vertex].assign(graph[vertex].begin(), graph[vertex].end());
             degrees[vertex] = graph[vertex].size();
@@ -94,7 +95,7 @@ public:
     const std::vector<u32>& neighbours_of(u32 vertex) {
         std::vector<u32>& list = neighbours[vertex];
         work += 30 + 3 * i64(list.size());
-        list.erase(std::remove_if(list.begin(), list.end(), [&](u32 other) { return degrees[other] == GONE; }), list.end());
+        remove_where(list, [&](u32 other) { return degrees[other] == GONE; });
         return list;
     }
 
@@ -112,7 +113,8 @@ private:
         result.add(vertex, bag);
         for (u32 member : bag) --degrees[member];
         // Each pair is looked up in the shorter list, so that the list of a hub is seldom read.
-        std::sort(bag.begin(), bag.end(), [&](u32 a, u32 b) { return std::tie(degrees[a], a) < std::tie(degrees[b], b); });
+        auto by_degree = [&](u32 a, u32 b) { return std::tie(degrees[a], a) < std::tie(degrees[b], b); };
+        std::sort(bag.begin(), bag.end(), by_degree);
         for (size_t first = 0; first + 1 < bag.size(); ++first) {
             ++stamp;
             for (u32 known : neighbours_of(bag[first])) stamps[known] = stamp;

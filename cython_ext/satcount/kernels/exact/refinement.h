@@ -34,7 +34,7 @@ public:
         for (u32 at = 0; at < fixed; ++at) result.add(old.order[at], old.bags[at]);
         for (u32 rank = u32(ranked.size()); rank-- > region;) {
             std::vector<u32>& bag = filled[ranked[rank]];
-            bag.erase(std::remove_if(bag.begin(), bag.end(), [&](u32 other) { return ranks[other] > rank; }), bag.end());
+            remove_where(bag, [&](u32 other) { return ranks[other] > rank; });
             result.add(ranked[rank], bag);
         }
         DenseEliminator eliminator(torso(result, region));
@@ -98,7 +98,8 @@ private:
                 if (ranks[other] < region) row[ranks[other] / 64] |= u64(1) << ranks[other] % 64;
             row[rank / 64] &= ~(u64(1) << rank % 64);
             for (u32 word = 0; word < words; ++word)
-                for (u64 bits = row[word]; bits; bits &= bits - 1) rows.items.push_back(64 * word + satcount_lowest_bit(bits));
+                for (u64 bits = row[word]; bits; bits &= bits - 1)
+                    rows.items.push_back(64 * word + satcount_lowest_bit(bits));
             rows.end_row();
         }
         return rows;

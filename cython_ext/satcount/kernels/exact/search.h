@@ -5,7 +5,7 @@
 // spoil the cache. With that ruled out, no entry ever has to be withdrawn. A plain search learns nothing, and so
 // needs no such care.
 #pragma once
-#include "branching.h"
+#include "lookahead.h"
 #include "progress.h"
 #include "small_counters.h"
 #include "trace.h"
@@ -32,7 +32,7 @@ public:
     Search(const Cnf& cnf, Style style, Cache& cache, Trace& trace)
         : style(style), learning(style != Style::PLAIN), roles(roles_for(cnf, learning)), weights(cnf.variables),
           solver(cnf), components(cnf, roles, solver.values, cache.seed), branching(cnf, roles, components, solver),
-          small(components, roles, solver.values, weights, cache, style == Style::PLAIN ? 127 : style == Style::PRESSURE ? u32(TUNE(psmall, 30)) : u32(TUNE(small, 12))),
+          small(components, roles, solver.values, weights, cache, largest_small(style)),
           cache(cache), trace(trace), frames(1) {
         for (Literal unit : cnf.units) contradictory |= !solver.assume_fact(unit);
         begin();
@@ -92,7 +92,8 @@ public:
         for (u32 at = depth + 1; at-- > 0;) {
             const Frame& frame = frames[at];
             double branch = frame.expanded ? frame.product.log() + lower : -INFINITY;
-            for (u32 child = frame.next_child; child < children_end(at); ++child) branch += log_of_model(pending[child]);
+            for (u32 child = frame.next_child; child < children_end(at); ++child)
+                branch += log_of_model(pending[child]);
             double before = frame.total.log(), larger = std::max(before, branch);
             lower = larger == -INFINITY ? larger : larger + std::log1p(std::exp(std::min(before, branch) - larger));
         }
@@ -106,7 +107,7 @@ private:
     struct Frame {
         Component component;
         Literal decision;
-        bool loose_first, second, expanded;
+        bool loose_first, forced, second, expanded;
         u32 first_child, next_child;  // in `pending`
         size_t lesson_mark;
         i64 work_before, first_work;
@@ -121,6 +122,7 @@ private:
     Components components;
     Branching branching;
     SmallCounters<Number> small;
+    Lookahead lookahead{solver};
     BranchShares shares;
     Cache& cache;
     Trace& trace;
@@ -131,6 +133,11 @@ private:
     u32 depth = 0;
     bool contradictory = false, finished = false;
     i64 own_work = 0, work_limit = 0;
+
+    // The small counter neither learns nor follows a decomposition, so the styles that do hand over late.
+    static u32 largest_small(Style style) {
+        return style == Style::PLAIN ? 127 : style == Style::PRESSURE ? 30 : 12;
+    }
 
     // A variable is defined only where the whole formula has a model, which a plain search does not know.
     static std::vector<u8> roles_for(const Cnf& cnf, bool learning) {
@@ -184,10 +191,20 @@ private:
         Frame& frame = start_frame(component);
         Variable variable = branching.choose(component, style);
         Literal looser = branching.looser_literal(variable);
-        // A learning search follows the known model first, so only the second branch has to look for one.
-        frame.decision = learning ? 2 * variable + solver.model[2 * variable + 1] : looser;
+        bool forced = false;
+        if (!learning && lookahead.is_worthwhile()) {
+            branching.list_candidates(component);
+            looser = lookahead.choose(branching, forced);
+        }
+        // A learning search follows the known model first, so only the second branch has to look for one. A plain one
+        // starts with the smaller branch, which keeps the stack shallow and the forecast steady.
+        if (learning) frame.decision = 2 * variable + solver.model[2 * variable + 1];
+        else frame.decision = looser ^ (!forced && component.top_role == SHOWN);
         frame.loose_first = frame.decision == looser;
+        frame.second = frame.forced = forced;
         open_branch(frame, frame.decision);
+        if (forced && !frame.expanded && !lookahead.force_more(branching)) refute(frame);
+        if (forced) lookahead.note_branch(true);
     }
 
     void open_branch(Frame& frame, Literal literal) {
@@ -202,6 +219,7 @@ private:
     }
 
     void finish_branch(Frame& frame) {
+        lookahead.note_branch(frame.product.is_zero());
         if constexpr (IS_TRACED) frame.total.add(frame.product, trace);
         else frame.total.add(frame.product);
         own_work += 2 * i64(frame.total.words());
@@ -216,7 +234,7 @@ private:
             return open_branch(frame, frame.decision ^ 1);
         }
         i64 spent = work() - frame.work_before;
-        if (frame.second) shares.note(frame.loose_first, frame.first_work, spent);
+        if (frame.second && !frame.forced) shares.note(frame.loose_first, frame.first_work, spent);
         cache.store(frame.component.key, frame.total, spent, own_work);
         own_work += frames[--depth].product.multiply(frame.total);
     }
@@ -263,7 +281,8 @@ private:
         product.double_up(doublings);
         if (!weights.any()) return;
         for (Variable variable : components.assigned)
-            if (const Number* weight = weights.of(variable)) own_work += product.multiply(weight[solver.values[2 * variable] < 0]);
+            if (const Number* weight = weights.of(variable))
+                own_work += product.multiply(weight[solver.values[2 * variable] < 0]);
     }
 
     // True if each missed part has a model, and the split still stands.

@@ -27,7 +27,8 @@ public:
     explicit SmallCounter(SmallShared& shared) : shared(shared), work(shared.work) {
         shared.places.resize(shared.roles.size());
         float need = 1;
-        for (u32 size = 2; size < Variables::CAPACITY; ++size, need = std::max(need * SLACK, 1e-6f)) need_by_size[size] = need;
+        for (u32 size = 2; size < Variables::CAPACITY; ++size, need = std::max(need * SLACK, 1e-6f))
+            need_by_size[size] = need;
     }
 
     // The component has fewer variables than the capacity, and its clauses fit. `weights_of` gives a variable's three
@@ -64,10 +65,11 @@ public:
             if (clause.literals[2] != FALSE_LITERAL) add_clause(clause.id, clause.literals);
             else add_pair(local(clause.literals[0]), local(clause.literals[1]));
         }
-        for (const LongClause& clause : components.longs_of(component)) add_clause(clause.id, components.literals_of(clause));
+        for (const LongClause& clause : components.longs_of(component))
+            add_clause(clause.id, components.literals_of(clause));
         work += 100 + 30 * size + 6 * i64(component.shorts.size()) + 20 * index;
         // Where dead ends are common, both branches should propagate much. Elsewhere the aim is to cut the graph.
-        sum_weight = shared.conflicts * 10 > shared.branches ? float(TUNE(ssumlo, 0.03)) : float(TUNE(ssumhi, 3));
+        sum_weight = shared.conflicts * 10 > shared.branches ? 0.03f : 3.0f;
     }
 
     // False if the work ran out. What was finished by then is in the cache.

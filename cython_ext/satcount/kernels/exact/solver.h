@@ -25,6 +25,7 @@ public:
         u32 base = level();
         for (Variable variable : variables) phases[variable] = model[2 * variable + 1];
         work += 3 * i64(variables.size());
+        work_limit = std::max(work_limit, work + 200 * i64(variables.size()));  // to outweigh starting over
         const Variable* unseen = variables.begin();  // until the first conflict, any order will do
         i64 met = 0, restart_at = RESTART_CONFLICTS;
         while (true) {
@@ -34,9 +35,13 @@ public:
                 learn_and_jump(base);
                 continue;
             }
+            if (met >= FEWEST_CONFLICTS && work >= work_limit) {
+                retreat(base);
+                for (Variable variable : variables) note_in_model(2 * variable + phases[variable]);  // to go on from
+                return Verdict::PAUSED;
+            }
             if (met >= restart_at) {
                 retreat(base);
-                if (work >= work_limit) return Verdict::PAUSED;
                 restart_at = met + RESTART_CONFLICTS * luby(++restarts);
             }
             if (learned >= most_learned) forget();
@@ -47,10 +52,7 @@ public:
             if (!next) break;
             decide(2 * next + phases[next]);
         }
-        for (Variable variable : variables) {
-            model[2 * variable] = values[2 * variable] > 0;
-            model[2 * variable + 1] = values[2 * variable] < 0;
-        }
+        for (Variable variable : variables) note_in_model(2 * variable + (values[2 * variable] < 0));
         backtrack(base);
         return Verdict::SATISFIABLE;
     }
@@ -90,7 +92,7 @@ public:
     }
 
 private:
-    static constexpr i64 RESTART_CONFLICTS = 64;
+    static constexpr i64 RESTART_CONFLICTS = 64, FEWEST_CONFLICTS = 8;  // the latter before a pause
     enum Mark : u8 { UNMARKED, IN_CLAUSE, NEEDED };
 
     struct Lesson {
@@ -105,7 +107,7 @@ private:
     std::vector<Variable> marked;
     std::vector<Lesson> lessons;
     i64 restarts = 0;
-    u32 learned = 0, most_learned = u32(TUNE(learned, 2000));
+    u32 learned = 0, most_learned = 3000;
 
     static i64 luby(i64 index) {
         for (i64 size = 1;; size = 2 * size + 1) {
@@ -114,6 +116,7 @@ private:
         }
     }
 
+    void note_in_model(Literal literal) { model[literal] = 1, model[literal ^ 1] = 0; }
     u32 level_of(Literal literal) const { return origins[variable_of(literal)].level; }
 
     void retreat(u32 to_level) {
@@ -234,7 +237,7 @@ private:
         std::nth_element(ranks.begin(), ranks.begin() + ranks.size() / 2, ranks.end());
         u64 too_stale = ranks[ranks.size() / 2];
         auto is_learned = [&](const Watch& seen) { return seen.clause >= first_learned; };
-        for (auto& list : watches) list.erase(std::remove_if(list.begin(), list.end(), is_learned), list.end());
+        for (auto& list : watches) remove_where(list, is_learned);
         work += 10 * i64(watches.size()) + 3 * i64(arena.size());
 
         std::vector<u32> kept;
@@ -258,7 +261,7 @@ private:
         arena.resize(first_learned);
         arena.insert(arena.end(), kept.begin(), kept.end());
         for (u32 at = first_learned; at < arena.size(); at += HEADER + arena[at + SIZE]) watch(at);
-        most_learned = std::max(std::min(most_learned + u32(TUNE(growth, 100)), 60000u), learned + 500);
+        most_learned = std::max(std::min(most_learned + 100, 60000u), learned + 500);
     }
 
     bool is_reason(u32 at) const {

@@ -35,8 +35,10 @@ public:
         if (branch.is_zero()) return;
         if (is_zero()) node = trace.nodes++;
         std::vector<u32>& items = trace.items;
-        items.insert(items.end(), {node, u32(branch.literals.size()), u32(branch.free.size()), u32(branch.children.size())});
-        for (auto* list : {&branch.literals, &branch.free, &branch.children}) items.insert(items.end(), list->begin(), list->end());
+        const std::vector<u32>* lists[] = {&branch.literals, &branch.free, &branch.children};
+        items.push_back(node);
+        for (auto* list : lists) items.push_back(u32(list->size()));
+        for (auto* list : lists) items.insert(items.end(), list->begin(), list->end());
     }
 
 private:

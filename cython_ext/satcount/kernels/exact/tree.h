@@ -105,7 +105,8 @@ private:
         for (u32 node : piece) {
             if (node != centre) {
                 u32 child = parents[node] == from[node] ? node : from[node], parent = parents[child];
-                node_depths[node] = node_depths[from[node]] + (bag_of(child).size() < bag_of(parent).size() + (parent < top));
+                bool leaves_bag = bag_of(child).size() < bag_of(parent).size() + (parent < top);
+                node_depths[node] = node_depths[from[node]] + leaves_bag;
             }
             place(node, node_depths[node]);
         }
