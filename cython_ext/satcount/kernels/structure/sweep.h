@@ -21,12 +21,16 @@ class Sweep {
         if (solver.solve({}) == SATISFIABLE) {
             for (int variable = 1; variable <= problem.variables; variable++)
                 first[variable] = solver.true_literal(variable);
-            refine(solver);
+            refine();
             patience.renew();
             for (bool backbone : {true, false})
                 for (int variable = 1; variable <= problem.variables && !budget.spent() && credit > 0; variable++)
                     if (settle(variable, backbone)) patience.renew();
-            settle_hard_backbone();
+            // The easy answers and their learned clauses help with the hard ones, which now get what is left.
+            most_conflicts = INT32_MAX;
+            for (bool backbone : {true, false})
+                for (int variable = 1; variable <= problem.variables && !budget.spent(); variable++)
+                    if (settle(variable, backbone)) patience.renew();
         }
         solver.backtrack(0);
         for (int lit : solver.trail) proved.push_back({lit});
@@ -35,7 +39,6 @@ class Sweep {
     }
 
    private:
-    static constexpr int MOST_CONFLICTS = 500;
     Problem& problem;
     Budget& budget;
     Solver solver;
@@ -44,7 +47,7 @@ class Sweep {
     std::vector<uint8_t> alone;  // settled
     std::vector<Lits> proved;
     uint64_t draws = 0;
-    int models = 0;
+    int models = 0, most_conflicts = 500;
     int credit = 10;  // one more for each question answered, one fewer for each that was too hard
 
     bool settle(int variable, bool backbone) {
@@ -53,7 +56,7 @@ class Sweep {
             Answer answer = backbone ? deny({own ^ 1}) : deny({led, own ^ 1});
             if (answer == UNSATISFIABLE && !backbone) answer = deny({led ^ 1, own});
             if (answer == SATISFIABLE) {
-                refine(solver);
+                refine();
                 continue;
             }
             credit += answer == UNKNOWN ? -1 : 1;
@@ -65,25 +68,8 @@ class Sweep {
         return false;
     }
 
-    /* Asks for a model that differs on any of the candidates left, so that one refutation proves them all. */
-    void settle_hard_backbone() {
-        if (budget.spent()) return;
-        Solver doubter = solver;
-        for (;;) {
-            Lits any_differs;
-            for (int variable = 1; variable <= problem.variables; variable++)
-                if (!alone[variable] && !leader[variable]) any_differs.push_back(first[variable] ^ 1);
-            doubter.add_clause(any_differs);
-            Answer answer = doubter.solve({});
-            if (answer == UNSATISFIABLE)
-                for (int lit : any_differs) proved.push_back({lit ^ 1});
-            if (answer != SATISFIABLE) return;
-            refine(doubter);
-        }
-    }
-
     Answer deny(Lits assumptions) {
-        Answer answer = solver.solve(assumptions, MOST_CONFLICTS);
+        Answer answer = solver.solve(assumptions, most_conflicts);
         if (answer != UNSATISFIABLE) return answer;
         for (int& lit : assumptions) lit ^= 1;
         solver.add_clause(assumptions);
@@ -91,10 +77,10 @@ class Sweep {
     }
 
     /* Splits the classes by the solver's model, and steers the next model away from those seen. */
-    void refine(Solver& source) {
-        auto same = [&](int variable) { return !variable || source.values[first[variable]] > 0; };
+    void refine() {
+        auto same = [&](int variable) { return !variable || solver.values[first[variable]] > 0; };
         if (models++ % 4 == 0)
-            mark_flippable(problem, [&](int lit) { return source.values[lit] > 0; }, alone, budget);
+            mark_flippable(problem, [&](int lit) { return solver.values[lit] > 0; }, alone, budget);
         std::fill(split.begin(), split.end(), 0);
         for (int variable = 1; variable <= problem.variables; variable++) {
             int old = leader[variable];
@@ -103,10 +89,10 @@ class Sweep {
             leader[variable] = split[old];
         }
         // New phases find more at a time, but are worth it only where models come easily.
-        bool easy = source.conflicts < 30 * int64_t(models);
-        source.backtrack(0);
+        bool easy = solver.conflicts < 30 * int64_t(models);
+        solver.backtrack(0);
         for (int variable = 1; easy && variable <= problem.variables; variable++)
-            source.phases[variable] = (!leader[variable] && models % 2 ? ~first[variable] : scramble(draws++)) & 1;
+            solver.phases[variable] = (!leader[variable] && models % 2 ? ~first[variable] : scramble(draws++)) & 1;
         budget.work += 8 * int64_t(problem.variables);
     }
 };
