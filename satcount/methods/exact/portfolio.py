@@ -30,6 +30,7 @@ _SHORTEST_TURN, _LONGEST_TURN = 1_000_000, 10_000_000
 _WORK_BEFORE_STYLE = {Style.PRESSURE: 3_000_000, Style.PLAIN: 6_000_000}
 _MOST_LITERALS = {Style.PRESSURE: 1_000_000, Style.PLAIN: 300_000}
 _LEAST_SHARE = 0.12  # of the leader's, for a style that looks far slower
+_LEAST_LEFT = 0.25  # of the work done: a search that looks nearly finished has often looked so before
 _WIDEST_TABLES = 30
 _TABLES_PATIENCE = 4  # tables take over once what they need is at most this many times the work done
 
@@ -43,7 +44,8 @@ class Lane:
     def review(self) -> None:
         # A single guess swings widely with the place where the search paused.
         self._turns += 1
-        self.log_left += (self.counter.log_work_left() - self.log_left) * 3 / (min(self._turns, 60) + 2)
+        guess = max(self.counter.log_work_left(), math.log(1 + _LEAST_LEFT * self.counter.work))
+        self.log_left += (guess - self.log_left) * 3 / (min(self._turns, 60) + 2)
 
 
 class Portfolio:

@@ -55,7 +55,16 @@ def test_a_deep_search_needs_no_stack():
     length = 3000
     implications = formula_of(length, [[-v, v + 1] for v in range(1, length)])
     assert count(implications, new_run(simplify=False)).value == length + 1
-    assert count(formula_of(length, [range(1, length + 1)]), new_run(simplify=False)).value == 2**length - 1
+    either_way = formula_of(length, [range(1, length + 1), range(-length, 0)])
+    assert count(either_way, new_run(simplify=False)).value == 2**length - 2
+
+
+def test_one_very_long_clause():
+    assert count(formula_of(50_000, [range(1, 50_001)]), new_run(simplify=False)).value == 2**50_000 - 1
+
+
+def test_millions_of_unused_variables():
+    assert count(formula_of(3_000_000, [[1, -3_000_000]]), new_run(simplify=False)).value == 3 << 2_999_998
 
 
 @pytest.mark.parametrize("weights", [None, {v: (0.3, 0.01 * v) for v in range(1, 51)}])

@@ -72,7 +72,9 @@ public:
 
     // From the deepest frame up: an unfinished first branch is scaled to both, and waiting parts by their sizes.
     double log_work_left() const override {
-        double left = 0;
+        // A search for a model shows no progress, and the longer it has run, the longer it is likely to go on.
+        const Frame& top = frames[depth];
+        double left = top.expanded ? 0 : 5 * double(work() - top.work_before - top.first_work);
         for (u32 at = depth + 1; at-- > 0;) {
             const Frame& frame = frames[at];
             if (at < depth) {
@@ -171,6 +173,7 @@ private:
         frame.first_child = frame.next_child = u32(pending.size());
         frame.lesson_mark = solver.lesson_mark();
         frame.work_before = work();
+        frame.first_work = 0;
         frame.total.set(0);
         return frame;
     }

@@ -20,6 +20,15 @@ public:
     // False if the component is too large, or would take too long for one step. The general search then branches on it.
     bool count(const Component& component, Number& total) {
         u32 size = component.variables.size();
+        if constexpr (std::is_same_v<Number, Integer>) {
+            if (size > largest && is_one_plain_clause(component)) {
+                Integer minus_one;
+                const u32 one = 1;
+                minus_one.unpack(&one, 1, true);
+                total.set(1), total.double_up(size), total.add(minus_one);
+                return true;
+            }
+        }
         if (size > largest || (!IS_REAL && weights.any())) return false;
         u32 clauses = component.longs.size();
         for (const ShortClause& clause : shared.components.shorts_of(component))
@@ -47,6 +56,13 @@ private:
     std::unique_ptr<SmallCounter<Small, 1, 1>> narrow;
     std::unique_ptr<SmallCounter<Small, 2, 2>> medium;
     std::unique_ptr<SmallCounter<Small, 2, 8>> wide;
+
+    // Search would take time quadratic in its length.
+    bool is_one_plain_clause(const Component& component) const {
+        if (weights.any() || component.shorts.size() || component.longs.size() != 1) return false;
+        Span<const Variable> variables = shared.components.variables_of(component);
+        return std::all_of(variables.begin(), variables.end(), [&](Variable v) { return shared.roles[v] == SHOWN; });
+    }
 
     template <class Counter>
     bool count_with(std::unique_ptr<Counter>& counter, const Component& component, Number& total) {
