@@ -34,4 +34,5 @@ class Command:
     as_lines: Callable[[Any], str] = as_competition_lines
     as_json: Callable[[Any], str] = as_json
     status: Callable[[Any, dict[str, Any]], int] = exit_status
+    status_3: str = "if time ran out before an answer with a guarantee"
     plots: bool = True  # the answer is a Result, which --plot can draw

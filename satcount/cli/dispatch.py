@@ -19,8 +19,6 @@ if TYPE_CHECKING:
     from satcount.run.result import Result
     from satcount.run.supervise import Watcher
 
-_STATUSES = "exit status: 0 for an answer with a guarantee, 2 for bad input, 3 if time ran out before one"
-
 
 class Parser(argparse.ArgumentParser):
     def __init__(self, **settings: Any) -> None:
@@ -63,7 +61,7 @@ def _parser(name: str, command: "Command", named: bool) -> Parser:
         prog=prog,
         usage=f"{prog}{operands} [options]",
         description=COMMANDS[name][1],
-        epilog="\n\n".join([*sections, _STATUSES]),
+        epilog="\n\n".join([*sections, f"exit status: 0 for an answer, 2 for bad input, 3 {command.status_3}"]),
     )
     for operand in command.operands:
         parser.add_argument(operand.name, nargs=operand.nargs, help=operand.help)

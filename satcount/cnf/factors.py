@@ -21,7 +21,7 @@ Clause = tuple[int, ...]
 
 
 class Kind(IntEnum):
-    """As in beliefs.pxd."""
+    """As in remainder.pxd."""
 
     CLAUSE = 0
     AT_MOST_ONE = 1
@@ -123,7 +123,7 @@ def _cliques(excludes: dict[int, set[int]]) -> list[Clause]:
             clique = [first]
             while candidates:
                 ranked = itertools.islice(candidates, _MOST_RANKED_CANDIDATES if len(clique) > 1 else 1)
-                clique.append(max(ranked, key=lambda literal: len(excludes[literal] & candidates)))  # noqa: B023
+                clique.append(max(ranked, key=lambda literal: len(excludes[literal] & candidates)))
                 candidates = (candidates & excludes[clique[-1]]) - {-clique[-1]}
             cliques.append(tuple(clique))
             _cover(excludes, cliques[-1])

@@ -30,7 +30,14 @@ SIMPLIFY = Option("simplify", bool, True, "hand the method the formula as read")
 ORACLE: Option[str | None] = Option(
     "oracle", str, None, "the SAT solver that is asked (default: the best for each task)", choices=ORACLES
 )
-ASSUME: Option[Any] = Option("assume", object, None, "count only models with these literals: 3,-7,NAME,!NAME", metavar="LITERALS", repeatable=True)
+ASSUME: Option[Any] = Option(
+    "assume",
+    object,
+    None,
+    "count only models with these literals: 3,-7,NAME,!NAME",
+    metavar="LITERALS",
+    repeatable=True,
+)
 MARGINALS = Option("marginals", bool, False, "also give the share of models in which each variable is true")
 
 FORMULA_OPTIONS: tuple[Option[Any], ...] = (

@@ -22,7 +22,7 @@ class Replicate:
     extra: Any = None  # whatever the method wants back: a trace, a histogram, samples
 
 
-# Takes a seed, a budget and a stop. Its answer depends on the first two alone; it raises Cancelled when the stop is due.
+# Takes a seed, a budget and a stop. The answer depends on the first two alone; a due stop raises Cancelled.
 Sampler = Callable[[Seed, int, Stop], Replicate]
 
 

@@ -56,7 +56,11 @@ class Tally:
                 stage.length = _EQUAL_STAGE
             elif pool.relative_error * math.sqrt(_WILD_STAGE) < _TAME_SPREAD:
                 stage.length = max(_TAME_STAGE, self.count)  # long stages keep many workers busy
-        elif len(stage.logs) > _TAME_STAGE and stage.length == _EQUAL_STAGE and not math.isclose(stage.logs[0], replicate.log_value, abs_tol=1e-9):
+        elif (
+            len(stage.logs) > _TAME_STAGE
+            and stage.length == _EQUAL_STAGE
+            and not math.isclose(stage.logs[0], replicate.log_value, abs_tol=1e-9)
+        ):
             stage.length = min(stage.length, len(stage.logs))
 
     def pooled(self) -> list[tuple[float, Replicate]]:

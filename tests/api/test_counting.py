@@ -16,7 +16,9 @@ DIMACS = Path(__file__).parents[2] / "dimacs"
 SMALL = [[-1, -2], [2, 3, -4], [4, 5], [4, 6]]
 
 
-@pytest.mark.parametrize("row", csv.DictReader((DIMACS / "counts.tsv").read_text().splitlines(), delimiter="\t"), ids=str)
+@pytest.mark.parametrize(
+    "row", csv.DictReader((DIMACS / "counts.tsv").read_text().splitlines(), delimiter="\t"), ids=str
+)
 def test_the_example_formulas_have_their_listed_counts(row):
     result = satcount.count(DIMACS / row["path"], epsilon=0.1, delta=0.01)
     assert result.count == pytest.approx(float(row["count"]), rel=1e-12 if result.guarantee == "exact" else 0.1)
@@ -46,7 +48,15 @@ def test_bad_clauses_are_refused(source):
 
 @pytest.mark.parametrize(
     "options",
-    [{"epsilon": 0}, {"epsilon": math.nan}, {"delta": 1}, {"time_limit": -1}, {"jobs": 0}, {"seed": 1.5}, {"method": "x"}],
+    [
+        {"epsilon": 0},
+        {"epsilon": math.nan},
+        {"delta": 1},
+        {"time_limit": -1},
+        {"jobs": 0},
+        {"seed": 1.5},
+        {"method": "x"},
+    ],
 )
 def test_options_out_of_range_are_refused(options):
     with pytest.raises(InputError, match=next(iter(options)).replace("_", " ")):

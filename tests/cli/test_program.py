@@ -32,7 +32,10 @@ def solution_lines(output):
         ("p cnf 1 2\n1 0 -1 0", ["s UNSATISFIABLE", "mc", "log10-estimate -inf", "exact arb int 0"]),
         ("p cnf 2 0\nc ind 0", ["s SATISFIABLE", "pmc", "log10-estimate 0", "exact arb int 1"]),
         ("p wcnf 1 1\n1 0\nw 1 .1 0", ["s SATISFIABLE", "wmc", "log10-estimate -1", "exact double prec-sci 1.0e-01"]),
-        ("p wcnf 1 1\n1 0\nw 1 -10 0", ["s SATISFIABLE", "wmc", "neglog10-estimate 1", "exact double prec-sci -1.0e+01"]),
+        (
+            "p wcnf 1 1\n1 0\nw 1 -10 0",
+            ["s SATISFIABLE", "wmc", "neglog10-estimate 1", "exact double prec-sci -1.0e+01"],
+        ),
     ],
 )
 def test_competition_lines(text, lines):

@@ -12,7 +12,9 @@ def allows(factor, model):
     truths = [(model >> (abs(literal) - 1) & 1) == (literal > 0) for literal in factor.literals]
     if factor.kind == Kind.TABLE:
         return not factor.forbidden >> sum(truth << bit for bit, truth in enumerate(truths)) & 1
-    return {Kind.CLAUSE: any(truths), Kind.AT_MOST_ONE: sum(truths) <= 1, Kind.EXACTLY_ONE: sum(truths) == 1}[factor.kind]
+    return {Kind.CLAUSE: any(truths), Kind.AT_MOST_ONE: sum(truths) <= 1, Kind.EXACTLY_ONE: sum(truths) == 1}[
+        factor.kind
+    ]
 
 
 @given(formulas(most_variables=7, xors=False) | one_hot_formulas())
@@ -34,7 +36,7 @@ def test_the_unsaid_groups_of_a_latin_square_are_found():
 def test_spelling_out_codes_keeps_the_count(seed):
     rng = random.Random(seed)
     values = [list(itertools.product((a, -a), (b, -b))) for a, b in ((1, 2), (3, 4), (5, 6))]
-    clauses = [rng.choice(values[0]), rng.choice(values[1]) + (7,)]
+    clauses = [rng.choice(values[0]), (*rng.choice(values[1]), 7)]
     for first, second in itertools.combinations(values, 2):
         clauses += [a + b for a, b in rng.sample(list(itertools.product(first, second)), 4)]
     formula = formula_of(8, clauses)

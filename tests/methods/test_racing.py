@@ -20,7 +20,9 @@ def strategy(name, mean, variance):
 
     def sampler(seed, budget, stop):
         shape = budget / variance
-        return Replicate(math.log(mean * np.random.default_rng(seed).gamma(shape) / shape + 1e-300), work=budget * 10**5)
+        return Replicate(
+            math.log(mean * np.random.default_rng(seed).gamma(shape) / shape + 1e-300), work=budget * 10**5
+        )
 
     return Strategy(name, name, 0, lambda guess, limit: Recipe("se", partial(lambda: sampler), 1, 10**9))
 

@@ -140,7 +140,9 @@ def test_a_small_budget_gives_an_interval_and_never_exact(guide):
 
 
 def test_components_are_estimated_apart():
-    clauses = [[literal + (20 if literal > 0 else -20) * k for literal in row] for k in range(3) for row in PLAIN.clauses]
+    clauses = [
+        [literal + (20 if literal > 0 else -20) * k for literal in row] for k in range(3) for row in PLAIN.clauses
+    ]
     result = satcount.count(clauses, method="se", guide="bethe", budget=4, epsilon=0.02, jobs=1)
     assert (result.guarantee, result.count) == ("interval", pytest.approx(TRUTHS["plain"] ** 3, rel=0.03))
 

@@ -50,5 +50,6 @@ satcount compare formulas/ --program 'd4=d4 -i {file}' --ijgp ./ijgp-samplesearc
     as_lines=tables.as_text,
     as_json=tables.as_json,
     status=lambda comparison, given: 0 if comparison.complete else NO_GUARANTEE,
+    status_3="if it was interrupted",
     plots=False,
 )

@@ -17,5 +17,6 @@ satcount optimize cities.tsp --repeats 0 -t 30     the shortest tour found in 30
     as_lines=as_lines,
     as_json=as_json,
     status=lambda optimum, given: NO_GUARANTEE if optimum.status == "unknown" else 0,
+    status_3="if no solution was found in time",
     plots=False,
 )

@@ -15,5 +15,6 @@ satcount solve formula.cnf --rule local -v     the other rule, with its levels o
     as_lines=solution_as_lines,
     as_json=solution_as_json,
     status=lambda solution, given: NO_GUARANTEE if solution.status == "unknown" else 0,
+    status_3="if time ran out with no verdict",
     plots=False,
 )

@@ -119,7 +119,9 @@ class Contest:
         if proving and any(part.prover_leads() for part in parts):
             shares.proof, shares.pilots, shares.sampling = 0.75, shares.pilots / 3, shares.sampling / 4
         elif proving and self._latest.guarantee != "interval":
-            scouting = self._given.proof < _PROVER_ON_TRUST and any(p.prover and p.prover.cost == math.inf for p in parts)
+            scouting = self._given.proof < _PROVER_ON_TRUST and any(
+                p.prover and p.prover.cost == math.inf for p in parts
+            )
             shares.proof = 0.25 if scouting or not shares.sampling else 0.1
         return shares
 

@@ -6,8 +6,7 @@ from dataclasses import replace
 from satcount.cnf.formula import Formula
 from satcount.cnf.structure import Structure
 from satcount.methods.exact import ExactSearch
-from satcount.methods.hashing import Pilot
-from satcount.methods.hashing.tightening import _count_cells, _proven
+from satcount.methods.hashing import Pilot, Tightening
 from satcount.methods.racing.contest import Contest
 from satcount.methods.racing.part import Part
 from satcount.methods.racing.race import Race
@@ -45,21 +44,6 @@ def count_with_everything(formula: Formula, run: Run) -> Estimate:
             own = replace(run.branch(key).silent(), epsilon=epsilon, delta=run.delta / 2 / len(unsolved))
             part.prover = _Hashing(portfolio.structure, own)
     return Contest(parts, run, "exact").decide()
-
-
-class Tightening:
-    def __init__(self, pilot: Pilot, run: Run) -> None:
-        self._pilot, self._run, self._cells, self.work = pilot, run, list(pilot.cells), 0
-        self._counted = _count_cells(self._cells, pilot, run)
-        self.estimate = _proven(self._cells, pilot, run)
-
-    def step(self) -> None:
-        cell = next(self._counted)
-        self.work += cell.work
-        if cell.exact is None:
-            self.estimate = _proven(self._cells, self._pilot, self._run)
-        else:
-            self.estimate = Estimate.exactly(cell.exact, "hashing").times(self._pilot.space.structure.formula.multiplier)
 
 
 class _Hashing:

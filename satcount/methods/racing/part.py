@@ -115,7 +115,9 @@ class Part:
             return True
         sampled = Sampling([tally], self._run).estimate(with_bound=False)
         if sampled.guarantee != "interval" or self.objection(tally, sampled.log_spread):
-            return self.prover.cost < 10 * tally.pool().relative_error ** 2 * tally.work or sampled.log_spread < math.inf
+            return (
+                self.prover.cost < 10 * tally.pool().relative_error ** 2 * tally.work or sampled.log_spread < math.inf
+            )
         return self.prover.cost < _TAIL_ALLOWANCE * tally.pool().relative_error ** 2 * tally.work
 
     def log_lower(self, delta: float) -> float:

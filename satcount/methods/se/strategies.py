@@ -153,7 +153,9 @@ class Portfolio:
         if (view := make_view()) is None:
             return None
         formula, factors = view.factored
-        choices = [len(f.literals) for f in factors if f.kind in (Kind.EXACTLY_ONE, Kind.CLAUSE) and len(f.literals) > 2]
+        choices = [
+            len(f.literals) for f in factors if f.kind in (Kind.EXACTLY_ONE, Kind.CLAUSE) and len(f.literals) > 2
+        ]
         exclusions = sum(f.kind != Kind.TABLE and (f.kind != Kind.CLAUSE or len(f.literals) == 2) for f in factors)
         if settings.get("by_group") and (4 * sum(choices) < formula.variables or 10 * exclusions < len(choices)):
             return None  # it pays where a choice among a few literals excludes many others
@@ -166,7 +168,7 @@ class Portfolio:
         return self._recipe(view, search, limit)
 
     def _search(
-        self, formula: Formula, tree: type[OrderTree | BetheTree], arguments: tuple[Any, ...], settings: dict[str, Any]
+        self, formula: Formula, tree: Callable[..., ClauseTree], arguments: tuple[Any, ...], settings: dict[str, Any]
     ) -> TreeSearch:
         make_oracle = partial(Oracle, formula, name=self._run.options[ORACLE])
         return TreeSearch(

@@ -7,24 +7,12 @@
 
 from libc.math cimport frexp
 
+from satcount.kernels.cnf.remainder cimport Edge
 from satcount.kernels.common cimport i32, i64, u64
 
 cdef extern from *:
     # No message rules a value out, so that no live child's guide comes near 0.
     const double MESSAGE_FLOOR "0.005"
-
-
-cdef struct Edge:
-    i32 code
-    float message
-
-# Clauses of two and three have lists of their own. Any other factor starts with an edge whose code is
-# 4 * size + kind, and a table's next 8 bytes are its forbidden rows: bit i of a row's number is literal i's truth.
-cdef enum Kind:
-    CLAUSE
-    AT_MOST_ONE
-    EXACTLY_ONE
-    TABLE
 
 
 # A product that would leave a double's range.
@@ -79,7 +67,7 @@ cdef inline double update_triple(Edge* edges, double* odds, double damping) noex
 
 cdef inline void update_clause(Edge* edges, i32 size, double* odds, double damping, double* cavities,
                                Product* bethe) noexcept nogil:
-    cdef double all_false = 1, without
+    cdef double all_false = 1, without, message
     cdef i32 i
     for i in range(size):
         cavities[i] = cavity(edges + i, odds)
@@ -87,20 +75,22 @@ cdef inline void update_clause(Edge* edges, i32 size, double* odds, double dampi
     multiply(bethe, 1 - all_false)
     for i in range(size):
         without = cavities[i]
-        multiply(bethe, (1 + without) / send(edges + i, odds, without, 1 + MESSAGE_FLOOR - all_false * (1 + without), damping))
+        message = 1 + MESSAGE_FLOOR - all_false * (1 + without)
+        multiply(bethe, (1 + without) / send(edges + i, odds, without, message, damping))
 
 
-cdef inline void update_group(Edge* edges, i32 size, double none_true, double* odds, double damping, double* cavities,
-                              Product* bethe) noexcept nogil:
+cdef inline void update_group(Edge* edges, i32 size, double none_true, double* odds, double damping,
+                              double* cavities, Product* bethe) noexcept nogil:
     """At most one literal is true; `none_true` is 1 if none may be, else 0."""
-    cdef double total = none_true
+    cdef double total = none_true, message
     cdef Product divisor = Product(1, 0)
     cdef i32 i
     for i in range(size):
         cavities[i] = cavity(edges + i, odds)
         total += cavities[i]
     for i in range(size):
-        multiply(&divisor, send(edges + i, odds, cavities[i], clamp(total - cavities[i], MESSAGE_FLOOR, 1e4 / MESSAGE_FLOOR), damping))
+        message = clamp(total - cavities[i], MESSAGE_FLOOR, 1e4 / MESSAGE_FLOOR)
+        multiply(&divisor, send(edges + i, odds, cavities[i], message, damping))
     bethe.exponent -= divisor.exponent
     multiply(bethe, total / divisor.mantissa)
 
@@ -108,7 +98,7 @@ cdef inline void update_group(Edge* edges, i32 size, double none_true, double* o
 cdef inline void update_table(Edge* edges, i32 size, u64 forbidden, double* odds, double damping, double* cavities,
                               Product* bethe) noexcept nogil:
     cdef double rows[64]
-    cdef double when_true, when_false, divisor = 1
+    cdef double when_true, when_false, message, divisor = 1
     cdef i32 i, row, half
     rows[0] = 1
     for i in range(size):
@@ -123,7 +113,8 @@ cdef inline void update_table(Edge* edges, i32 size, u64 forbidden, double* odds
             when_false += rows[row]
             when_true += rows[row + half]
             rows[row] += rows[row + half]
-        divisor *= send(edges + i, odds, cavities[i], clamp(when_false * cavities[i] / when_true, MESSAGE_FLOOR, 1 / MESSAGE_FLOOR), damping)
+        message = clamp(when_false * cavities[i] / when_true, MESSAGE_FLOOR, 1 / MESSAGE_FLOOR)
+        divisor *= send(edges + i, odds, cavities[i], message, damping)
     multiply(bethe, (rows[0] + 1e-100) / divisor)
 
 

@@ -1,15 +1,10 @@
-"""The search tree under the Bethe guide. A node holds its open factors with their messages, so it costs what is left."""
+"""The search tree under the Bethe guide. A node holds its open factors, so it costs only what is left."""
 
 from libc.math cimport M_LN2, exp, log
 from libc.string cimport memcpy
 from libcpp.vector cimport vector
 
 from satcount.kernels.cnf.beliefs cimport (
-    AT_MOST_ONE,
-    CLAUSE,
-    EXACTLY_ONE,
-    TABLE,
-    Edge,
     Product,
     clamp,
     multiply,
@@ -21,22 +16,27 @@ from satcount.kernels.cnf.beliefs cimport (
     update_triple,
 )
 from satcount.kernels.cnf.clause_tree cimport ClauseTree, Factor
-from satcount.kernels.cnf.closing cimport MOST_CLOSED_CLAUSES, MOST_CLOSED_VARIABLES, Closer, Masks
+from satcount.kernels.cnf.closing cimport Closer
+from satcount.kernels.cnf.remainder cimport (
+    AT_MOST_ONE,
+    CLAUSE,
+    EXACTLY_ONE,
+    TABLE,
+    Edge,
+    Remainder,
+    Sizes,
+    first_edge,
+    remainder_at,
+    table_of,
+)
 from satcount.kernels.common cimport encode, i8, i32, i64, u64
 from satcount.kernels.tree cimport Brood
 
 cdef enum:
     ROOT_SWEEPS = 20
-    CLOSING_STEPS = 3000
+    ALWAYS_CLOSED = 10
 
 cdef double SMALLEST_SHARE = 0.003  # beliefs can be far too sure, and a child kept that rarely would weigh too much
-
-
-cdef struct Sizes:
-    i32 variables
-    i32 pairs    # all three in edges
-    i32 triples
-    i32 others
 
 
 # It is followed by the assignment, the three lists of edges, and the variables that are in them.
@@ -45,37 +45,15 @@ cdef struct Node:
     Sizes sizes
 
 
-cdef struct Remainder:
-    Sizes sizes
-    Edge* pairs
-    Edge* triples
-    Edge* others
-    i32* variables
-
-
-cdef inline Remainder remainder_at(const void* start, Sizes sizes) noexcept nogil:
-    cdef Edge* triples = <Edge*>start + sizes.pairs
-    cdef Edge* others = triples + sizes.triples
-    return Remainder(sizes, <Edge*>start, triples, others, <i32*>(others + sizes.others))
-
-
-cdef inline u64 table_of(const Edge* header) noexcept nogil:
-    cdef u64 forbidden
-    memcpy(&forbidden, header + 1, 8)
-    return forbidden
-
-
-cdef inline Edge* first_edge(const Edge* header) noexcept nogil:
-    return <Edge*>header + 1 + (header.code & 3 == TABLE)
-
-
 cdef class BetheTree(ClauseTree):
     """`factors` are (kind, literals, forbidden rows) and say the same as the formula's clauses.
 
     A node branches on the variable with most short clauses in both signs (`balance` is added to either count) or,
     with `by_group`, on the first true literal of the smallest exactly-one group or long clause. That keeps the nodes
-    of a level about equally far along, where one variable's two values would not. The guide is Bethe's estimate after one warm
-    sweep, to the power `trust`. The remaining power goes to a plain guess: 2^openness for each open variable.
+    of a level about equally far along, where one variable's two values would not.
+
+    The guide is Bethe's estimate after one warm sweep, to the power `trust`. The remaining power goes to a plain
+    guess, which is also the hedge: 2^openness for each open variable.
     """
 
     cdef bint by_group
@@ -84,7 +62,7 @@ cdef class BetheTree(ClauseTree):
     cdef Closer closer
     cdef Remainder whole, left
     cdef vector[Edge] whole_edges, left_edges
-    cdef vector[i32] all_variables, open_variables, bits
+    cdef vector[i32] all_variables, open_variables
     cdef vector[double] priors      # by literal code: the weights, scaled to sum to 2 for each variable
     cdef vector[double] odds, cavities
     cdef vector[float] occurrences  # by literal code, with short clauses counting more
@@ -100,7 +78,7 @@ cdef class BetheTree(ClauseTree):
         ClauseTree.__init__(self, formula, make_oracle, keeps_leaves)
         self.by_group, self.balance = by_group, balance
         self.trust, self.damping, self.openness = trust, damping, openness
-        self.closer = None if keeps_leaves else Closer()
+        self.closer = None if keeps_leaves else Closer(self.variables)
         for kind, literals, forbidden in factors:
             which = len(literals) - 2 if kind == CLAUSE and 2 <= len(literals) <= 3 - by_group else 2
             if which == 2:
@@ -123,7 +101,6 @@ cdef class BetheTree(ClauseTree):
         self.open_variables.resize(self.variables + 1)
         self.left = remainder_at(self.left_edges.data(), Sizes(0, total + 4, total + 4, 0))
         self.left.variables = self.open_variables.data()
-        self.bits.resize(self.variables + 1)
         self.odds.resize(2 * self.variables + 2)
         self.occurrences.resize(2 * self.variables + 2)
         self.cavities.resize(2 * self.variables + 2)
@@ -170,7 +147,7 @@ cdef class BetheTree(ClauseTree):
         return size
 
     cdef bint deny_earlier(self, i8* values, const Edge* others, i64 label, Factor* factor) noexcept nogil:
-        """The move for a clause's literal makes it the first true one. The label's high half says where the clause is."""
+        """A move makes a clause's literal its first true one. The label's high half says where the clause is."""
         if label >> 32 == 0:
             return True
         cdef const Edge* at = others + (label >> 32)
@@ -409,72 +386,11 @@ cdef class BetheTree(ClauseTree):
 
     cdef bint close(self, Factor factor, Brood brood) noexcept nogil:
         """Count the remainder exactly if it is tiny, or small and nearly a forest."""
-        cdef i32 variables = self.left.sizes.variables, i, side, size
-        if variables > MOST_CLOSED_VARIABLES or (variables > 10 and self.edges > self.factors + variables):
+        if self.left.sizes.variables > ALWAYS_CLOSED and self.edges > self.factors + self.left.sizes.variables:
             return False
-        self.closer.shown, self.closer.steps_left = 0, CLOSING_STEPS
-        for i in range(variables):
-            self.bits[self.left.variables[i]] = i
-            self.closer.shown |= <u64>self.shown[self.left.variables[i]] << i
-            for side in range(2):
-                self.closer.weights[i][side] = 1
-            if self.weighted and self.shown[self.left.variables[i]]:
-                factor.log_weight += self.log_sums[self.left.variables[i]] - M_LN2
-                for side in range(2):
-                    self.closer.weights[i][side] = self.priors[2 * self.left.variables[i] + side]
-                    if self.closer.weights[i][side] < 1e-5:  # the product could underflow
-                        return False
-        size = self.write_masks(self.closer.clauses.data())
-        if size < 0:
-            return False
-        cdef double count = self.closer.count(self.closer.clauses.data(), size, (<u64>1 << variables) - 1)
-        brood.work += 2 * (CLOSING_STEPS - self.closer.steps_left)
-        if self.closer.steps_left < 0:
-            return False
-        if self.weighted:
-            brood.collect_log(factor.log_weight + log(count))
-        else:
+        cdef double count = self.closer.count(&self.left, self.shown.data(), self.priors.data(), &brood.work)
+        if count >= 0 and self.weighted:
+            brood.collect_log(factor.log_weight + self.log_scale_left() + log(count))
+        elif count >= 0:
             brood.collect(<u64>count, factor.doublings)
-        return True
-
-    cdef Masks masks_of(self, const Edge* edges, i32 size, u64 members, u64 negated) noexcept nogil:
-        """The clause of some of these literals, some of them negated."""
-        cdef Masks masks = Masks(0, 0)
-        cdef i32 i
-        cdef u64 bit
-        for i in range(size):
-            bit = (members >> i & 1) << self.bits[edges[i].code >> 1]
-            if (edges[i].code ^ negated >> i) & 1:
-                masks.negative |= bit
-            else:
-                masks.positive |= bit
-        return masks
-
-    cdef i32 write_masks(self, Masks* clauses) noexcept nogil:
-        """The remainder as clauses, and their number; -1 if they are too many."""
-        cdef Edge* at = self.left.others
-        cdef i32 count = 0, i, j, kind, size
-        cdef u64 every = <u64>-1
-        if self.factors > MOST_CLOSED_CLAUSES:
-            return -1
-        for i in range(0, self.left.sizes.pairs, 2):
-            clauses[count] = self.masks_of(self.left.pairs + i, 2, every, 0)
-            count += 1
-        for i in range(0, self.left.sizes.triples, 3):
-            clauses[count] = self.masks_of(self.left.triples + i, 3, every, 0)
-            count += 1
-        while at < self.left.others + self.left.sizes.others and count <= MOST_CLOSED_CLAUSES:
-            kind, size = at.code & 3, at.code >> 2
-            if kind == CLAUSE or kind == EXACTLY_ONE:
-                clauses[count] = self.masks_of(at + 1, size, every, 0)
-                count += 1
-            for i in range(size if kind == AT_MOST_ONE or kind == EXACTLY_ONE else 0):
-                for j in range(i):
-                    clauses[count] = self.masks_of(at + 1, size, <u64>1 << i | <u64>1 << j, every)
-                    count += 1
-            for i in range(1 << size if kind == TABLE else 0):
-                if table_of(at) >> i & 1:
-                    clauses[count] = self.masks_of(at + 2, size, every, i)
-                    count += 1
-            at = first_edge(at) + size
-        return count if count <= MOST_CLOSED_CLAUSES else -1
+        return count >= 0

@@ -136,7 +136,7 @@ cdef class ClauseTree(Tree):
         """Whether a model agrees with an assignment that leaves no shown variable in an open clause."""
         cdef int answer = self.search_hidden(values)
         if answer == OUT_OF_BUDGET:
-            answer = self.ask(values, 0, 1 + (brood.work_limit - min(brood.work, brood.work_limit)) // ORACLE_CONFLICT_WORK, brood)
+            answer = self.ask(values, 0, 1 + max(0, brood.work_limit - brood.work) // ORACLE_CONFLICT_WORK, brood)
         if answer == OUT_OF_BUDGET:  # only a pilot has a limit that can be reached, and it is then given up
             brood.work = max(brood.work, brood.work_limit + 1)
         return answer == YES

@@ -2,11 +2,11 @@
 
 from libcpp.vector cimport vector
 
-from satcount.kernels.common cimport i64, u64
+from satcount.kernels.cnf.remainder cimport Edge, Remainder
+from satcount.kernels.common cimport i32, i64, u8, u64
 
 cdef enum:
     MOST_CLOSED_VARIABLES = 52  # so that a double holds every count exactly
-    MOST_CLOSED_CLAUSES = 160
 
 
 cdef struct Masks:
@@ -15,11 +15,16 @@ cdef struct Masks:
 
 
 cdef class Closer:
-    cdef vector[Masks] clauses   # the caller fills the first ones; the rest is the search's stack
+    cdef vector[Masks] clauses   # the remainder's, and after them the search's stack
+    cdef vector[i32] bits        # by variable
     cdef double weights[MOST_CLOSED_VARIABLES][2]  # when true and when false
     cdef u64 shown
-    cdef i64 steps_left          # the count means nothing if this ends below 0
+    cdef i64 steps_left
 
-    cdef double count(self, Masks* clauses, int size, u64 variables) noexcept nogil
+    # The count, with `shown` by variable and `weights` by literal code; -1 if it is too large or takes too long.
+    cdef double count(self, const Remainder* left, const u8* shown, const double* weights, i64* work) noexcept nogil
+
+    cdef Masks masks_of(self, const Edge* edges, i32 size, u64 members, u64 negated) noexcept nogil
+    cdef i32 write_masks(self, const Remainder* left, Masks* clauses) noexcept nogil
     cdef double count_connected(self, Masks* clauses, int size, Masks* free_space, u64 variables) noexcept nogil
     cdef double count_in(self, Masks* clauses, int size, Masks* free_space, u64 variables) noexcept nogil

@@ -1,14 +1,91 @@
 """Closes the small subtrees and components that stochastic enumeration meets; the contract is in closing.pxd."""
 
-from satcount.kernels.common cimport lowest_bit, u64
+from satcount.kernels.cnf.remainder cimport (
+    AT_MOST_ONE,
+    CLAUSE,
+    EXACTLY_ONE,
+    TABLE,
+    Edge,
+    Remainder,
+    first_edge,
+    table_of,
+)
+from satcount.kernels.common cimport i32, i64, lowest_bit, u8, u64
+
+cdef enum:
+    MOST_CLOSED_CLAUSES = 160
+    MOST_STEPS = 3000
+
+cdef double SMALLEST_WEIGHT = 1e-5  # a product of smaller ones could underflow
 
 
 cdef class Closer:
-    def __init__(self):
+    def __init__(self, i32 variables):
         self.clauses.resize(MOST_CLOSED_CLAUSES * (MOST_CLOSED_VARIABLES + 2))
+        self.bits.resize(variables + 1)
 
-    cdef double count(self, Masks* clauses, int size, u64 variables) noexcept nogil:
-        return self.count_in(clauses, size, clauses + size, variables)
+    cdef double count(self, const Remainder* left, const u8* shown, const double* weights, i64* work) noexcept nogil:
+        cdef i32 bit, side, variable
+        if left.sizes.variables > MOST_CLOSED_VARIABLES:
+            return -1
+        self.shown, self.steps_left = 0, MOST_STEPS
+        for bit in range(left.sizes.variables):
+            variable = left.variables[bit]
+            self.bits[variable] = bit
+            self.shown |= <u64>shown[variable] << bit
+            for side in range(2):
+                self.weights[bit][side] = weights[2 * variable + side] if shown[variable] else 1
+                if self.weights[bit][side] < SMALLEST_WEIGHT:
+                    return -1
+        cdef Masks* clauses = self.clauses.data()
+        cdef i32 size = self.write_masks(left, clauses)
+        if size < 0:
+            return -1
+        cdef double total = self.count_in(clauses, size, clauses + size, (<u64>1 << left.sizes.variables) - 1)
+        work[0] += 2 * (MOST_STEPS - self.steps_left)
+        return total if self.steps_left >= 0 else -1
+
+    cdef Masks masks_of(self, const Edge* edges, i32 size, u64 members, u64 negated) noexcept nogil:
+        """The clause of some of these literals, some of them negated."""
+        cdef Masks masks = Masks(0, 0)
+        cdef i32 i
+        cdef u64 bit
+        for i in range(size):
+            bit = (members >> i & 1) << self.bits[edges[i].code >> 1]
+            if (edges[i].code ^ negated >> i) & 1:
+                masks.negative |= bit
+            else:
+                masks.positive |= bit
+        return masks
+
+    cdef i32 write_masks(self, const Remainder* left, Masks* clauses) noexcept nogil:
+        """The remainder as clauses, and their number; -1 if they are too many."""
+        cdef Edge* at = left.others
+        cdef i32 count = 0, i, j, kind, size
+        cdef u64 every = <u64>-1
+        if left.sizes.pairs // 2 + left.sizes.triples // 3 > MOST_CLOSED_CLAUSES:
+            return -1
+        for i in range(0, left.sizes.pairs, 2):
+            clauses[count] = self.masks_of(left.pairs + i, 2, every, 0)
+            count += 1
+        for i in range(0, left.sizes.triples, 3):
+            clauses[count] = self.masks_of(left.triples + i, 3, every, 0)
+            count += 1
+        while at < left.others + left.sizes.others and count <= MOST_CLOSED_CLAUSES:
+            kind, size = at.code & 3, at.code >> 2
+            if kind == CLAUSE or kind == EXACTLY_ONE:
+                clauses[count] = self.masks_of(at + 1, size, every, 0)
+                count += 1
+            for i in range(size if kind == AT_MOST_ONE or kind == EXACTLY_ONE else 0):
+                for j in range(i):
+                    clauses[count] = self.masks_of(at + 1, size, <u64>1 << i | <u64>1 << j, every)
+                    count += 1
+            for i in range(1 << size if kind == TABLE else 0):
+                if table_of(at) >> i & 1:
+                    clauses[count] = self.masks_of(at + 2, size, every, i)
+                    count += 1
+            at = first_edge(at) + size
+        return count if count <= MOST_CLOSED_CLAUSES else -1
 
     cdef double count_in(self, Masks* clauses, int size, Masks* free_space, u64 variables) noexcept nogil:
         """Multiply over the components, moving each one's clauses to the front, and over the free variables."""
