@@ -8,7 +8,7 @@ from satcount.errors import InputError
 from satcount.kernels.structure.cells import CellSolver
 from satcount.methods.hashing.bounds import Cell, log_estimate
 from satcount.methods.hashing.cells import UNLIMITED, Rows, Solver, Space, scaled_cell
-from satcount.numbers import log_of
+from satcount.numbers import LN2, log_of
 from satcount.run.context import Run
 from satcount.run.estimate import Estimate
 from satcount.run.recipe import Replicate
@@ -131,3 +131,8 @@ class Pilot:
 
     def _settle(self, models: int) -> None:
         self.exact = Estimate.exactly(models, METHOD).times(self.space.structure.formula.multiplier)
+
+
+def hashes_for(log_models: float, cell_size: float) -> int:
+    """The number of XORs that leaves cells of about this size."""
+    return round(max(0, (log_models - math.log(cell_size)) / LN2))

@@ -10,7 +10,7 @@ from functools import partial
 from satcount.kernels.stop import Stop
 from satcount.methods.hashing.bounds import Cell, log_estimate, log_interval, models_needed
 from satcount.methods.hashing.cells import CellSampler
-from satcount.methods.hashing.pilot import METHOD, Pilot
+from satcount.methods.hashing.pilot import METHOD, Pilot, hashes_for
 from satcount.numbers import LN2
 from satcount.options.run import REQUIRE
 from satcount.run.context import Run
@@ -87,7 +87,7 @@ def _count_cells(cells: list[Cell], pilot: Pilot, run: Run) -> Generator[Replica
     try:
         for wave in itertools.count():
             log_models, length = log_estimate(cells), min(_LONGEST_WAVE, 1 + 8 * wave)
-            plan = [max(0, round((log_models - math.log(next(sizes))) / LN2)) for _ in range(length)]
+            plan = [hashes_for(log_models, next(sizes)) for _ in range(length)]
             ahead = (run.workers.submit(recipe, run.seed(wave, at), hashes, stop) for at, hashes in enumerate(plan))
             for hashes in plan:
                 pending.extend(itertools.islice(ahead, run.workers.width - len(pending)))
