@@ -4,7 +4,7 @@ import math
 from decimal import Decimal
 
 from satcount import numbers
-from satcount.cnf.formula import Weights
+from satcount.cnf.formula import UNWEIGHTED, Weights
 from satcount.kernels.exact.counter import Counter
 from satcount.numbers import LN2, WIDE, Number
 
@@ -19,7 +19,7 @@ _TWO = Decimal(2)
 class KernelWeights:
     def __init__(self, weights: Weights | None) -> None:
         self.weighted = weights is not None
-        self._pairs = pairs = {variable: pair for variable, pair in (weights or {}).items() if pair != (1, 1)}
+        self._pairs = pairs = {variable: pair for variable, pair in (weights or {}).items() if pair != UNWEIGHTED}
         self.any_negative = any(min(pair) < 0 for pair in pairs.values())
         units = {variable: _last_place(pair) for variable, pair in pairs.items()}
         digits = sum(max(w.adjusted() - units[v] + 1 if w else 0 for w in pair) for v, pair in pairs.items())
