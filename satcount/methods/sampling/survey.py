@@ -32,11 +32,11 @@ _MOST_PARTS = 8
 _SEARCH_ALONE = 1e9  # an exact answer is worth waiting this long for
 _SEARCH_PER_SECOND = 1e8  # of the time limit, if that is less
 _CELLS_AFTER = 0.4  # of that wait
+_PILOT_SHARE = 0.3  # of that wait, for the race that picks SE's guide
 _CELL_PATIENCE = 10  # cells are taken if all the leaves cost at most this many times the work so far
 _FIRST_EPOCH = 2e7
 _EPOCH_GROWTH = 1.2
 _LONGEST_EPOCH = 1e9
-_PILOT_WORK = 4e8
 _LEAST_WORK = 100_000  # of a replicate: what Python spends on it
 _LEAF_BYTES = 6  # for each variable: in the kernel, in its copy and in a digest's scratch
 
@@ -172,7 +172,7 @@ class Survey:
         if self._method == "samplesearch":
             recipe = samplesearch.prepare(part.formula, run, keeps_leaves=True)
         else:
-            recipe = se.leaves(part.formula, run, _PILOT_WORK)
+            recipe = se.leaves(part.formula, run, _PILOT_SHARE * self._search_alone)
         if isinstance(recipe, Estimate):
             part.exact = recipe
         else:
