@@ -51,7 +51,7 @@ if __name__ == "__main__":
     setup(
         cmdclass={"build_ext": BuildKernels},
         ext_modules=cythonize(
-            [Extension(SHARED_UTILITY, ["_shared.cpp"], language="c++"), *map(kernel, sorted(SOURCES.rglob("*.pyx")))],
+            [Extension(SHARED_UTILITY, ["_shared.cpp"]), *map(kernel, sorted(SOURCES.rglob("*.pyx")))],
             build_dir="build/checked" if CHECKED else "build/fast",
             include_path=[SOURCES.as_posix()],
             shared_utility_qualified_name=SHARED_UTILITY,
