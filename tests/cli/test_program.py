@@ -45,7 +45,9 @@ def test_competition_lines(text, lines):
 
 
 def test_json_is_one_object_with_the_fixed_keys():
-    done = satcount("count", DIMACS / "random-75.cnf", "--format", "json", "-m", "se", "--budget", 5, "-e", 0.3, "-s", 7)
+    done = satcount(
+        "count", DIMACS / "random-75.cnf", "--format", "json", "-m", "se", "--budget", 5, "-e", 0.3, "-s", 7
+    )
     answer = json.loads(done.stdout)
     assert (done.returncode, answer["status"], answer["guarantee"]) == (0, "satisfiable", "interval")
     assert (answer["converged"], answer["method"], answer["seed"], answer["count"].isdigit()) == (True, "se", 7, True)

@@ -55,7 +55,8 @@ class _Hashing:
 
     def advance(self, work: float) -> None:
         self._allowed += work
-        self._pilot = pilot = self._pilot or Pilot(self._structure, self._run)
+        # The pilot's bound is Markov's, which is far off when it fails, and it can overrule an interval.
+        self._pilot = pilot = self._pilot or Pilot(self._structure, replace(self._run, delta=self._run.delta / 100))
         if not pilot.advance(self._allowed) or pilot.exact:
             return
         if self._tightening is None:
