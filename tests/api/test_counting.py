@@ -17,7 +17,7 @@ SMALL = [[-1, -2], [2, 3, -4], [4, 5], [4, 6]]
 
 
 @pytest.mark.parametrize(
-    "row", csv.DictReader((DIMACS / "counts.tsv").read_text().splitlines(), delimiter="\t"), ids=str
+    "row", list(csv.DictReader((DIMACS / "counts.tsv").read_text().splitlines(), delimiter="\t")), ids=str
 )
 def test_the_example_formulas_have_their_listed_counts(row):
     result = satcount.count(DIMACS / row["path"], epsilon=0.1, delta=0.01)

@@ -27,7 +27,7 @@ _SAMPLING_BEFORE_INTERVAL = 150e6  # a guide's blind spots show only at some bud
 # These three are allowances: what each pilot of the next round would get.
 _PILOTS_BEFORE_SAMPLING = 20e6
 _PILOTS_BEFORE_INTERVAL = 50e6
-_LONGEST_WAIT_FOR_RIVALS = 300e6
+_LONGEST_WAIT_FOR_RIVALS = 150e6
 
 
 @dataclass
@@ -115,7 +115,7 @@ class Contest:
         shares.pilots = 0.35 if any(part.race.allowance < _PILOTS_BEFORE_SAMPLING for part in parts) else 0.15
         if shares.pilots < 0.35 and all(part.race.leader for part in parts):
             trusted = self._latest.guarantee == "interval"
-            shares.sampling, shares.pilots = (0.75, 0.1) if trusted else (0.45, 0.15)
+            shares.sampling, shares.pilots = (1.2, 0.1) if trusted else (0.45, 0.15)
         if proving and any(part.prover_leads() for part in parts):
             shares.proof, shares.pilots, shares.sampling = 0.75, shares.pilots / 3, shares.sampling / 4
         elif proving and self._latest.guarantee != "interval":
@@ -127,10 +127,11 @@ class Contest:
 
     def _search_share(self) -> float:
         progress = self._search_progress
-        if progress * self._given.total > 0.25 * self._given.search and progress > 0.02:
-            return 0.8  # at this rate it ends within a few times the work so far
+        patience = 0.5 if self._latest.log_interval and self._required == "interval" else 4
+        if progress > 0.02 and self._given.search * (1 - progress) / progress < patience * self._given.total:
+            return 0.8  # at this rate it ends soon
         if self._latest.log_interval or self._given.search > _SEARCH_ON_TRUST:
-            return 0.15 if self._required == "interval" else 0.4
+            return 0.12 if self._required == "interval" else 0.4
         return 0.4
 
     def _epoch(self, work: float) -> None:

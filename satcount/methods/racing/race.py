@@ -125,7 +125,8 @@ class Race:
             if self.complete:
                 return
         if self.leader and self.leader.tally and self._has_own_runs(self.leader):
-            self.leader.showing = Showing(self.leader.tally.stages[-2].replicates)
+            stage = self.leader.tally.stages[-2]
+            self.leader.showing, self.leader.budget = Showing(stage.replicates), stage.budget
         self._rank()
         self.allowance *= _GROWTH
 

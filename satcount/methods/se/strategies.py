@@ -111,7 +111,7 @@ class Portfolio:
         if options.given(LOOK_AHEAD):
             return [ordered("uniform, fixed order", "uniform", 0, plain, look_ahead=options[LOOK_AHEAD])]
         strategies = [
-            believing("Bethe, busiest variable", spelled),
+            believing("Bethe, busiest variable", spelled, damping=0.1),
             believing("tempered Bethe, busiest variable", spelled, trust=0.6, damping=0.7),
             believing("uniform, shortest clauses", spelled, trust=0, balance=0.01),
             believing("Bethe, smallest choice", spelled, by_group=True, damping=0.5),
