@@ -1,7 +1,7 @@
 """Labelled simple graphs with given degrees."""
 
 import itertools
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from functools import partial
 from typing import Any
 
@@ -26,7 +26,7 @@ def load(source: Any, run: Run) -> "Degrees":
         raise InputError("give the degrees, such as 3,2,2,1, or else --graph")
     if graph is None and not hasattr(source, "edges") and not _is_square(source):
         degrees = load_sums(source, "degrees", run.warn)
-        return Degrees(degrees, range(1, len(degrees) + 1), run)
+        return Degrees(degrees, list(source) if isinstance(source, Mapping) else range(1, len(degrees) + 1), run)
 
     from satcount.formats.graphs import load_graph
 

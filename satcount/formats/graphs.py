@@ -3,7 +3,7 @@
 import io
 import os
 import re
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence, Set
 from dataclasses import replace
 from typing import Any
 
@@ -39,8 +39,7 @@ def _load(source: Any, warn: Warn, directed: bool, wanted: Columns) -> Graph:
     if hasattr(source, "tocoo") or _is_square_array(source):
         return _of_matrix(matrices.load_matrix(source, warn), directed, wanted)
     if isinstance(source, Mapping):
-        pairs = [(tail, head) for tail, heads in source.items() for head in heads]
-        return _of_pairs(pairs, directed, {}, list(source))
+        return _of_mapping(source, directed, wanted)
     if not isinstance(source, Iterable) or isinstance(source, bytes):
         raise InputError(f"a graph must be a file, a networkx graph, a matrix or a list of edges, not {source!r}")
     edges = np.asarray(source).tolist() if hasattr(source, "shape") else list(source)
@@ -111,6 +110,18 @@ def _of_matrix(matrix: matrices.Matrix, directed: bool, wanted: Columns, first: 
     return graph if directed else graph.keeping(np.flatnonzero(rows <= columns))
 
 
+def _of_mapping(source: Mapping[Any, Any], directed: bool, wanted: Columns) -> Graph:
+    """Each vertex's neighbours, which may map to a number or to attributes; or the `edges` of a networkx graph."""
+    if isinstance(source, Set):
+        return _of_pairs([(*edge[:2], data) for edge, data in source.items()], directed, wanted)
+    edges: list[Any] = []
+    for tail, heads in source.items():
+        if isinstance(heads, str) or not isinstance(heads, Iterable):
+            raise InputError(f"the neighbours of {tail!r} must be a list or a dict, not {heads!r}")
+        edges += [(tail, head, heads[head]) if isinstance(heads, Mapping) else (tail, head) for head in heads]
+    return _of_pairs(edges, directed, wanted, list(source))
+
+
 def _of_pairs(edges: list[Any], directed: bool, wanted: Columns, vertices: Sequence[Hashable] = ()) -> Graph:
     index = {name: position for position, name in enumerate(vertices)}
     ends, attributes = [], []
@@ -132,7 +143,7 @@ def _attribute_columns(attributes: list[Mapping[Any, Any]], wanted: Columns) -> 
     for name, aliases in wanted.items():
         for key in [present[alias] for alias in aliases if alias in present][:1]:
             try:
-                columns[name] = np.array([float(edge.get(key, np.nan)) for edge in attributes])
+                columns[name] = np.array([np.nan if edge.get(key) is None else float(edge[key]) for edge in attributes])
             except (TypeError, ValueError) as error:
                 raise InputError(f"an edge's {key!r} is not a number ({error})") from None
     return columns

@@ -56,6 +56,8 @@ def load_program(source: Any, warn: Callable[[str], None], bounds: Any = None) -
         bounds = 0, None
     elif not isinstance(bounds, tuple | list) or len(bounds) != 2:
         raise InputError("bounds must be (lower, upper) or a scipy.optimize.Bounds")
+    elif isinstance(bounds, list) and width == 2 and all(np.size(side) == 2 for side in bounds):
+        raise InputError("a list of two pairs may be a pair for each variable; give bounds as a tuple (lower, upper)")
     lower = [None if side is None else math.ceil(side) for side in _sides(bounds[0], width, -math.inf, "lower bounds")]
     upper = [None if side is None else math.floor(side) for side in _sides(bounds[1], width, math.inf, "upper bounds")]
     constraints = [constraint for _, rows in blocks for constraint in rows]

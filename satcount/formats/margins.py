@@ -3,6 +3,7 @@
 import numbers
 import os
 import re
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -27,6 +28,8 @@ def load_sums(source: Any, what: str, warn: Warn) -> list[int]:
     elif isinstance(source, str | os.PathLike):
         matrix = load_matrix(source, warn)
         name, values = matrix.source, _flat(matrix.dense(), what, matrix.source)
+    elif isinstance(source, Mapping):
+        values = list(source.values())
     else:
         values = _flat(source.toarray() if hasattr(source, "toarray") else source, what, None)
     _check_length(len(values), what, name)

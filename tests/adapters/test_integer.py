@@ -119,3 +119,9 @@ def test_auto_hands_clauses_to_the_formula(monkeypatch, capsys):
 def test_workers_change_no_answer(method):
     one, two = (count(([WEIGHTS], None, 250), bounds=(0, 1), method=method, epsilon=0.2, jobs=jobs) for jobs in (1, 2))
     assert one.count == two.count
+
+
+def test_bounds_that_may_be_a_pair_for_each_variable_are_refused():
+    assert count(([[1, 1]], None, 9), bounds=([0, 2], [5, 3])).count == 12
+    with pytest.raises(InputError, match="a pair for each variable"):
+        count(([[1, 1]], None, 9), bounds=[(0, 5), (2, 3)])

@@ -225,3 +225,9 @@ def test_uneven_margins_get_odds_that_keep_the_weights_even():
     for proposal in (each[-1] for each in proposals):
         log_weights, _ = proposal.make_filler().draw(SeedSequence(1), 300, Stop())
         assert np.exp(log_weights - log_mean(log_weights)).std() < 1.2
+
+
+def test_a_dict_gives_its_values_and_names_the_vertices():
+    assert satcount.degrees(dict.fromkeys(range(4), 2)).count == 3
+    (edges,) = satcount.degrees({"a": 1, "b": 1, "c": 0}, sample=1).samples
+    assert [sorted(edge) for edge in edges] == [["a", "b"]]

@@ -142,3 +142,24 @@ def test_any_text_is_read_or_refused(tmp_path_factory, pieces):
     with contextlib.suppress(InputError):
         graph = load_graph(path, print, columns=LENGTH)
         assert max([*graph.tails, *graph.heads], default=-1) < graph.size
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        nx.Graph([("a", "b", {"weight": 5}), ("b", "c", {"weight": 7})]).edges,
+        nx.MultiGraph([("a", "b", {"weight": 5}), ("b", "c", {"weight": 7})]).edges,
+        {"a": {"b": {"weight": 5}}, "b": {"c": {"weight": 7}}},
+        {"a": {"b": 5}, "b": {"c": 7}},
+    ],
+)
+def test_mappings_keep_their_edges_and_lengths(source):
+    graph = load_graph(source, pytest.fail, columns=LENGTH)
+    assert (named_edges(graph), graph.size) == ([("a", "b"), ("b", "c")], 3)
+    assert graph.columns["length"].tolist() == [5, 7]
+
+
+@pytest.mark.parametrize("source", [{1: 2}, {"Ulm": "Bonn"}])
+def test_neighbours_must_be_a_collection(source):
+    with pytest.raises(InputError, match="must be a list or a dict"):
+        load_graph(source, pytest.fail)
