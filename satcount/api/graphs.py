@@ -15,6 +15,8 @@ from satcount.run.result import Result
 def permanent(matrix: Any, **options: Any) -> Result:
     """The permanent of a square, non-negative matrix: a file, a numpy or scipy matrix, or a list of rows.
 
+    A networkx graph stands for its adjacency matrix, whose entries are the edges' `weight`, or 1.
+
     >>> permanent([[1, 2], [3, 4]]).count
     10
     """

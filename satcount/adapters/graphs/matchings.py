@@ -70,8 +70,17 @@ def load(source: Any, run: Run) -> Matchings:
     return Matchings(Adjacency.of(graph), run.options[PERFECT], run.stop, described(graph))
 
 
+def _adjacency_matrix(graph: Any) -> Any:
+    import networkx
+
+    try:
+        return networkx.to_scipy_sparse_array(graph, dtype=float) if len(graph) else []
+    except (TypeError, ValueError) as error:
+        raise InputError(f"an edge's 'weight' is not a number ({error})") from None
+
+
 def load_permanent(source: Any, run: Run) -> Matchings:
-    matrix = load_matrix(source, run.warn)
+    matrix = load_matrix(_adjacency_matrix(source) if hasattr(source, "is_directed") else source, run.warn)
     size = matrix.require_square()
     matrix.refuse_entries(matrix.values < 0, "a permanent is estimated only for non-negative entries")
     graph = Adjacency.of_edges(2 * size, matrix.rows, size + matrix.columns, matrix.values)

@@ -98,3 +98,8 @@ def test_workers_do_not_change_the_answer():
 def test_a_large_graph_with_no_solution_counts_zero(count):
     result = count(nx.grid_2d_graph(31, 31))
     assert (result.count, result.guarantee) == (0, "exact")
+
+
+def test_the_permanent_of_a_graph_is_that_of_its_adjacency_matrix():
+    assert satcount.permanent(nx.complete_graph(5)).count == 44  # derangements
+    assert satcount.permanent(nx.DiGraph([(1, 2, {"weight": 3}), (2, 1)])).count == 3
