@@ -9,11 +9,16 @@ import numpy as np
 from satcount.errors import InputError, located
 from satcount.formats.delimited import Row, Sheet, Warn, column_key, is_missing, is_number
 from satcount.formats.graph import Columns, Graph, plain_name
+from satcount.numbers import WIDE
 
 _TAILS = "source from tail start src origin before earlier first parent predecessor prerequisite left u i"
 _HEADS = "target to head end dst dest destination sink after later second child successor dependent right v j"
 _NOUNS = "node|vertex|id|name|point|task|city"
 _ARROWS = ("->", "-->", "--", "<", "\u2192")
+_PROBABILITIES = ("failure", "reliability")  # other columns keep their unit, which the options then share
+_PERCENT = re.compile(r"%|per ?cent|pct", re.IGNORECASE)
+# Words beside a column's name that leave its meaning as it is, unlike those of `failure cost` or `downtime`.
+_NEUTRAL = re.compile("(edge|link|arc|road|travel|max|probability|prob|p|chance|of|in|percent|pct|km|m|s)*")
 
 
 @dataclass(frozen=True)
@@ -37,10 +42,11 @@ def graph_of_sheet(sheet: Sheet, warn: Warn, directed: bool, wanted: Columns) ->
     tails, heads = np.array(ends, np.int32).reshape(-1, 2).T
     _refuse_blanks_among_numbers(sheet, edges, index)
     _warn_of_lookalikes(sheet, index, warn)
-    columns = {
-        name: np.array([_value(sheet, row, column, name) for row in edges])
-        for name, column in _wanted_columns(layout, edges, wanted).items()
-    }
+    columns = {}
+    for name, column in _wanted_columns(sheet, layout, edges, wanted, warn).items():
+        title = layout.header.cells[column] if layout.header else ""
+        in_percent = name in _PROBABILITIES and bool(_PERCENT.search(title))
+        columns[name] = np.array([_value(sheet, row, column, name, in_percent) for row in edges])
     lines = [row.line for row in edges]
     return Graph(list(index), tails.copy(), heads.copy(), directed, columns, sheet.name, lines)
 
@@ -192,24 +198,35 @@ def _refuse_blanks_among_numbers(sheet: Sheet, edges: list[Row], index: dict[str
         raise InputError(f"a vertex is missing: its place holds {words[0]!r}", sheet.name, line)
 
 
-def _wanted_columns(layout: _Layout, edges: list[Row], wanted: Columns) -> dict[str, int]:
+def _wanted_columns(sheet: Sheet, layout: _Layout, edges: list[Row], wanted: Columns, warn: Warn) -> dict[str, int]:
     if layout.header is None:
         width = max((len(row.cells) for row in edges), default=0)
         return dict(zip(wanted, range(2, width), strict=False))
     keys = {column_key(cell): column for column, cell in enumerate(layout.header.cells)}
     keys = {key: column for key, column in keys.items() if column not in (layout.tail, layout.head)}
-    found = {}
+    known = {alias for aliases in wanted.values() for alias in aliases}
+    found: dict[str, int] = {}
     for name, aliases in wanted.items():
-        matches = [keys[alias] for alias in aliases if alias in keys]
-        matches += [column for alias in aliases for key, column in keys.items() if len(alias) > 3 and alias in key]
-        if matches:
-            found[name] = matches[0]
+        near = [
+            (key, alias) for alias in aliases for key in keys if len(alias) > 3 and alias in key and key not in known
+        ]
+        sure = [alias for alias in aliases if alias in keys]
+        sure += [key for key, alias in near if _NEUTRAL.fullmatch(key.replace(alias, ""))]
+        if sure:
+            found[name] = keys[sure[0]]
+        elif near and keys[near[0][0]] not in found.values():
+            found[name] = keys[near[0][0]]
+            title = layout.header.cells[found[name]]
+            warn(located(f"the column {title!r} is read as each edge's {name}", sheet.name, layout.header.line))
     return found
 
 
-def _value(sheet: Sheet, row: Row, column: int, name: str) -> float:
+def _value(sheet: Sheet, row: Row, column: int, name: str, in_percent: bool) -> float:
     cell = row.cells[column] if column < len(row.cells) else ""
     if len(row.cells) == 3 and row.cells[2].startswith("{"):  # as networkx writes attributes
         entry = re.search(rf"'(?:{re.escape(name)}|weight)': ([^,}}]+)", row.cells[2])
         cell = entry[1] if entry and column == 2 else ""
-    return np.nan if is_missing(cell) else float(sheet.number(cell, row.line))
+    if is_missing(cell):
+        return np.nan
+    number = sheet.number(cell, row.line)
+    return float(WIDE.scaleb(number, -2) if in_percent and not cell.endswith("%") else number)

@@ -73,6 +73,12 @@ class Graph:
             tails, heads = np.minimum(tails, heads), np.maximum(tails, heads)
         return tails * self.size + heads
 
+    def lists_edges_both_ways(self) -> bool:
+        """Whether an undirected graph has each edge once in each direction, as if it were arcs."""
+        tails, heads = self.tails.astype(np.int64), self.heads.astype(np.int64)
+        mirrored = np.array_equal(np.sort(tails * self.size + heads), np.sort(heads * self.size + tails))
+        return not self.directed and mirrored and bool((tails != heads).any())
+
     def without_repeats(self) -> "Graph":
         """The first of each set of parallel edges."""
         return self.keeping(np.sort(np.unique(self.edge_keys(), return_index=True)[1]))

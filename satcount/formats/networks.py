@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from satcount.errors import InputError
+from satcount.errors import InputError, located
 from satcount.formats.delimited import Sheet, Warn
 from satcount.formats.graph import Columns, Graph, plain_name
 from satcount.formats.graphs import graph_of_text, load_graph
@@ -32,6 +32,9 @@ def load_network(source: Any, warn: Warn, directed: bool = False) -> Graph:
         graph = _read_relnet(text, directed) if is_relnet else graph_of_text(text, warn, directed, _COLUMNS)
     else:
         graph = load_graph(source, warn, directed, _COLUMNS)
+    if graph.lists_edges_both_ways():
+        cause = "each edge is listed in both directions, and is read as two that fail apart; use --directed for arcs"
+        warn(located(cause, graph.source, None))
     columns = {name: values for name, values in graph.columns.items() if not np.isnan(values).all()}
     working = columns.pop("reliability", None)
     if working is not None and "failure" not in columns:

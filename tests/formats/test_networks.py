@@ -11,6 +11,8 @@ FILES = {
     "bare": "1 2 5 0.1\n2 3 4 0.2\n",
     "availability": "u\tv\tcap\tavailability\n1\t2\t5\t0.9\n2\t3\t4\t0.8\n",
     "unreliability": "u,v,cap,unreliability\n1,2,5,0.1\n2,3,4,0.2\n",
+    "percent": "from,to,capacity (%),failure (%)\n1,2,5,10\n2,3,4,20%\n",
+    "percent up": "from,to,cap,availability_pct\n1,2,5,90\n2,3,4,80\n",
     "dimacs": "p max 3 2\nn 1 s\nn 3 t\na 1 2 5 0.1\na 2 3 4 0.2\n",
 }
 
@@ -78,3 +80,16 @@ def test_unit_capacities_are_not_assumed_silently(tmp_path):
 def test_a_missing_terminal_is_named(tmp_path):
     with pytest.raises(InputError, match="no target terminal"):
         answer(tmp_path, "p max 2 1\nn 1 s\na 1 2 5\n", failure=0.1, demand=1)
+
+
+@pytest.mark.parametrize(
+    ("content", "doubt", "expected"),
+    [
+        ("from,to,downtime_hours\n1,2,0.1\n2,3,0.2\n", "'downtime_hours' is read as each edge's failure", SERIES),
+        ("from,to,failure\n1,2,0.5\n2,1,0.5\n", "listed in both directions", 0.25),
+        ("from,to,failure\nBern,Chur,0.1\nChur,Bern.,0.2\n", "'Bern' and 'Bern.' are read as two vertices", SERIES),
+    ],
+)
+def test_doubts_are_voiced(tmp_path, content, doubt, expected):
+    with pytest.warns(InputWarning, match=doubt):
+        assert answer(tmp_path, content, terminals="all") == pytest.approx(expected)

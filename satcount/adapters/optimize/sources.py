@@ -85,6 +85,8 @@ def _without_size_line(text: Text) -> Text:
 def _cut(graph: Graph, warn: Warn) -> Space:
     if graph.directed:
         warn(located("the graph is directed; an arc counts when it crosses the cut either way", graph.source, None))
+    if graph.lists_edges_both_ways():
+        warn(located("each edge is listed in both directions, and so counts twice", graph.source, None))
     return CutSpace(graph)
 
 
