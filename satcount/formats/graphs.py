@@ -15,8 +15,11 @@ from satcount.formats.delimited import Sheet, Warn, column_key, is_number, split
 from satcount.formats.edge_lists import graph_of_sheet
 from satcount.formats.graph import MAX_VERTICES, Columns, Graph
 from satcount.formats.text import Text, read_text
+from satcount.formats.tsplib import is_tsplib
 
-_PROBLEM_LINE = re.compile(rb"^[ \t]*p[ \t]+(edges?|col|sp|max|cnf)[ \t]+\d+[ \t]+\d+", re.MULTILINE | re.IGNORECASE)
+_PROBLEM_LINE = re.compile(rb"^[ \t]*p[ \t]+(edges?|col|sp|max)[ \t]+\d+[ \t]+\d+", re.MULTILINE | re.IGNORECASE)
+# A DIMACS header, or a hard clause of 2022 with a negative literal.
+_FORMULA = re.compile(rb"^[ \t]*(p[ \t]+w?cnf[ \t]+\d+[ \t]+\d|h[ \d]* -\d[- \d]* 0 *$)", re.MULTILINE | re.IGNORECASE)
 _WITHOUT_EDGES = ("d", "v", "x", "s", "l")  # DIMACS lines for geometry, a generator's settings and a known solution
 
 
@@ -55,6 +58,10 @@ def graph_of_text(text: Text, warn: Warn, directed: bool, wanted: Columns) -> Gr
         return _of_networkx(_read_graphml(text), directed, wanted, text.name)
     if _PROBLEM_LINE.search(text.data):
         return _read_dimacs(text, warn, directed, wanted)
+    if formula := _FORMULA.search(text.data):
+        raise InputError("this is a formula, not a graph", text.name, text.data.count(b"\n", 0, formula.start()) + 1)
+    if is_tsplib(text):
+        raise InputError("this is a TSPLIB file, which is read only for tours", text.name)
     if re.match(rb"\s*([\[{]|(strict\s+)?(di)?graph\b[^\n]*\s*[\[{]|\*Vertices)", text.data):
         raise InputError("the known formats are edge lists, DIMACS, Matrix Market and GraphML", text.name, 1)
     sheet = split_rows(text)
@@ -77,8 +84,12 @@ def _is_list_of_bits(rows: list[Any]) -> bool:
 def _adjacency_table(sheet: Sheet, warn: Warn) -> matrices.Matrix | None:
     """A square table of numbers, unless it reads as well as a few edges with columns of their own."""
     width = len(sheet.rows[-1].cells)
-    if width < 3 or not width - 1 <= len(sheet.rows) <= width + 4 or not all(map(is_number, sheet.rows[-1].cells[1:])):
+    if width < 3 or not all(map(is_number, sheet.rows[-1].cells[1:])):
         return None
+    if not width - 1 <= len(sheet.rows) <= width + 4:
+        # As edges, the rows of a wide table of bits would all end at the vertices 0 and 1.
+        is_bits = width > 4 and all(set(row.cells[1:]) <= {"0", "1"} for row in sheet.rows[len(sheet.rows) // 2 :])
+        return matrices.matrix_of_sheet(sheet, warn) if is_bits and len(sheet.rows) > 2 else None
     doubts: list[str] = []
     try:
         matrix = matrices.matrix_of_sheet(sheet, doubts.append)
@@ -193,8 +204,6 @@ def _read_dimacs(text: Text, warn: Warn, directed: bool, wanted: Columns) -> Gra
         kind, *words = content.lower().split() or ["c"]
         if kind.startswith(("c", "#", "%")) or kind in _WITHOUT_EDGES:
             continue
-        if kind == "p" and words[:1] == ["cnf"]:
-            raise InputError("this is a formula, not a graph", text.name, line)
         if kind == "p" and size is None and len(words) >= 3 and all(w.isdecimal() and len(w) < 19 for w in words[1:3]):
             size, announced = int(words[1]), int(words[2])
             if size > MAX_VERTICES:

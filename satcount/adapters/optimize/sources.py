@@ -49,13 +49,11 @@ def _of_text(text: Text, problem: str | None, warn: Warn) -> Space:
         return MaxSatSpace(wcnf.parse_wcnf(text, warn))
     if problem == "integer":
         return ProgramSpace(parse_program(text, warn), text.name)
-    if is_tsplib(text):
-        if problem == "maxcut":
-            raise InputError("this is a TSPLIB file, which is read only for tours", text.name)
-        distances = parse_tsplib(text)
-        return TourSpace(distances, range(1, len(distances) + 1), text.name)
     if problem == "maxcut":
         return _cut(graph_of_text(_without_size_line(text), warn, False, _WEIGHTS), warn)
+    if is_tsplib(text):
+        distances = parse_tsplib(text)
+        return TourSpace(distances, range(1, len(distances) + 1), text.name)
     if matrices.is_matrix_market(text):
         return _tour(matrices.read_matrix_market(text, warn), 1, warn)
     return _tour(matrices.matrix_of_sheet(split_rows(text), warn), 1, warn)
