@@ -63,7 +63,7 @@ def _log_importance(value: Any, node: Any) -> float:
 
 def estimate_cost(tree: Any, run: Run) -> Estimate:
     if not hasattr(tree, "root") or not callable(getattr(tree, "children", None)):
-        raise InputError(f"a tree needs a `root` and a method `children(node)`, and a {type(tree).__name__} has not")
+        raise InputError(f"a tree needs a `root` and a method `children(node)`, which this {type(tree).__name__} lacks")
     root = tree.root() if callable(tree.root) else tree.root
     expand = _Expansion(tree.children, getattr(tree, "cost", None), getattr(tree, "importance", None))
     make_tree = partial(CallbackTree, root, expand, max(_LEAST_NODE_BYTES, 2 * sys.getsizeof(root)))

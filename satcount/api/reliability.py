@@ -18,7 +18,7 @@ from satcount.run.result import Result
 from satcount.run.supervise import supervise
 
 
-def reliability(network: Any, /, **options: Any) -> Result:
+def reliability(network: Any, **options: Any) -> Result:
     """The probability that a network fails: that its maximum flow is below `demand`, or that `terminals` are cut off.
 
     `network` is a file, a networkx graph whose edges may have a `capacity` and a `failure`, or a list of such rows as

@@ -6,7 +6,14 @@ from satcount.report.text import as_competition_lines
 
 RELIABILITY = Command(
     reliability,
-    [Operand("NETWORK", "DIMACS `p max`, RelNet, GraphML, or an edge list or CSV with capacity and failure columns")],
+    [
+        Operand(
+            "NETWORK",
+            "DIMACS `p max`, RelNet, GraphML, or an edge list with capacity and failure columns",
+            "?",
+            from_pipe=True,
+        )
+    ],
     RELIABILITY_OPTIONS,
     examples="""
 satcount reliability net.max --demand 14 --failure 1e-6             the flow falls below 14
