@@ -3,11 +3,12 @@
 import math
 import re
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 from satcount.cnf.program import Constraint, IntegerProgram, Objective, Rational
 from satcount.cnf.program_bounds import Bound, bounded_program
 from satcount.errors import InputError, located
+from satcount.formats.delimited import Warn
 from satcount.formats.lp_tokens import NUMBER, Token, Tokens, plain_lines
 from satcount.formats.text import Text
 
@@ -56,7 +57,7 @@ def is_lp(text: Text) -> bool:
     return any(heading and heading.lastgroup in ("minimize", "maximize", "constraints") for heading in headings)
 
 
-def parse_lp(text: Text, warn: Callable[[str], None]) -> IntegerProgram:
+def parse_lp(text: Text, warn: Warn) -> IntegerProgram:
     sections: list[tuple[Token, list[Token]]] = []
     for number, line in _statements(text):
         if sections and sections[-1][0].kind == "end":
@@ -169,7 +170,7 @@ class _Reader:
         if self._lower.get(variable) == math.inf or self._upper.get(variable) == -math.inf:
             raise InputError("no integer can reach an infinite bound", self._source, tokens.ahead(-1).line)
 
-    def program(self, warn: Callable[[str], None]) -> IntegerProgram:
+    def program(self, warn: Warn) -> IntegerProgram:
         lower: list[Bound] = []
         upper: list[Bound] = []
         for name, variable in self._index.items():

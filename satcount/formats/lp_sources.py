@@ -4,7 +4,6 @@ import math
 import numbers
 import os
 import re
-from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
 
@@ -13,6 +12,7 @@ import numpy as np
 from satcount.cnf.program import Constraint, IntegerProgram, Rational
 from satcount.cnf.program_bounds import bounded_program
 from satcount.errors import InputError
+from satcount.formats.delimited import Warn
 from satcount.formats.lp import is_lp, parse_lp
 from satcount.formats.opb import parse_opb
 from satcount.formats.text import Text, read_text
@@ -25,7 +25,7 @@ _OTHER_FORMATS = {
 }
 
 
-def parse_program(text: Text, warn: Callable[[str], None]) -> IntegerProgram:
+def parse_program(text: Text, warn: Warn) -> IntegerProgram:
     """The content tells the format, not the file's name."""
     if len(text.data) > MAX_BYTES:
         raise InputError(f"the input is larger than the limit of {MAX_BYTES:,} bytes", text.name)
@@ -37,7 +37,7 @@ def parse_program(text: Text, warn: Callable[[str], None]) -> IntegerProgram:
     return parse_opb(text, warn)
 
 
-def load_program(source: Any, warn: Callable[[str], None], bounds: Any = None) -> IntegerProgram:
+def load_program(source: Any, warn: Warn, bounds: Any = None) -> IntegerProgram:
     """From a path, or from constraints and bounds in the forms that `scipy.optimize.milp` takes."""
     if isinstance(source, IntegerProgram):
         return source

@@ -3,11 +3,11 @@
 import math
 import re
 from collections import defaultdict
-from collections.abc import Callable
 from fractions import Fraction
 
 from satcount.cnf.program import Constraint, IntegerProgram, Objective, Rational
 from satcount.errors import InputError, located
+from satcount.formats.delimited import Warn
 from satcount.formats.lp_tokens import NUMBER, Token, Tokens, plain_lines
 from satcount.formats.text import Text
 
@@ -27,7 +27,7 @@ _Product = frozenset[tuple[str, bool]]
 _Sum = dict[_Product, Rational]
 
 
-def parse_opb(text: Text, warn: Callable[[str], None]) -> IntegerProgram:
+def parse_opb(text: Text, warn: Warn) -> IntegerProgram:
     header: dict[str, int] = {}
     shown: set[str] | None = None
     tokens = []

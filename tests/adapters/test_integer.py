@@ -123,5 +123,5 @@ def test_workers_change_no_answer(method):
 
 def test_bounds_that_may_be_a_pair_for_each_variable_are_refused():
     assert count(([[1, 1]], None, 9), bounds=([0, 2], [5, 3])).count == 12
-    with pytest.raises(InputError, match="a pair for each variable"):
+    with pytest.raises(satcount.InputError, match="a pair for each variable"):
         count(([[1, 1]], None, 9), bounds=[(0, 5), (2, 3)])

@@ -9,7 +9,7 @@ RELIABILITY = Command(
     [
         Operand(
             "NETWORK",
-            "DIMACS `p max`, RelNet, GraphML, or an edge list with capacity and failure columns",
+            "DIMACS `p max`, RelNet, GraphML, or a table of edges and their failures",
             "?",
             from_pipe=True,
         )
