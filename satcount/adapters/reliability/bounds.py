@@ -72,7 +72,9 @@ def search(network: Network, run: Run, work: float) -> Bounds:
     if not network.has_bounded_noise:
         return Bounds()
     best, worst = (_search_fixed(network.extreme(side), run, work / 2) for side in (1, -1))
-    if best.complete and worst.complete and best.failure_sets == worst.failure_sets:
+    # Failure sets are counted only for equal probabilities, so they alone do not show that capacities never matter.
+    agree = math.isclose(best.log_low, worst.log_low, rel_tol=0, abs_tol=10.0**-_EXACT_DIGITS)
+    if best.complete and worst.complete and agree and best.failure_sets == worst.failure_sets:
         return best
     return Bounds(best.log_low, min(best.log_guess, worst.log_high), worst.log_high)
 

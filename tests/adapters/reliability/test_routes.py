@@ -151,6 +151,16 @@ def test_random_capacities_match_a_closed_form(method):
     assert result.count == pytest.approx(0.81 / 32 + 0.18 * 0.75 + 0.01, rel=0.02)
 
 
+@pytest.mark.parametrize("method", ["auto", "splitting", "permutation"])
+@pytest.mark.parametrize(("first", "second"), [(0, 0), (0.01, 0.02)])
+def test_bounded_noise_counts_where_failures_are_not_equal(first, second, method):
+    rows = [(0, 1, 2, first), (0, 1, 2, second)]
+    result = reliability(rows, terminals=[0, 1], demand=2.5, spread=2, method=method, epsilon=0.015)
+    both, neither = (1 - first) * (1 - second), first * second
+    assert result.guarantee == "interval"
+    assert result.count == pytest.approx(both / 32 + (1 - both - neither) * 0.75 + neither, rel=0.025)
+
+
 @pytest.mark.parametrize("noise", ["normal", stats.norm()])
 def test_random_capacities_of_perfect_edges(noise):
     result = reliability([(0, 1, 10)], terminals=[0, 1], demand=9, failure=0, spread=1, noise=noise, epsilon=0.02)
