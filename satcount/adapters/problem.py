@@ -43,8 +43,15 @@ class Problem(ABC):
 
 
 def load_problem(name: str, source: Any, run: Run) -> Problem:
+    refuse_overwriting(source, run)
     module, function = ADAPTERS[name].split(":")
     return getattr(import_module(f"satcount.adapters.{module}"), function)(source, run)
+
+
+def refuse_overwriting(source: Any, run: Run) -> None:
+    paths = source, run.options[EMIT_CNF]
+    if all(isinstance(path, str | os.PathLike) and os.path.isfile(path) for path in paths) and os.path.samefile(*paths):
+        raise InputError(f"{EMIT_CNF.flag} would overwrite the input", os.fsdecode(source))
 
 
 def formula_of(problem: Problem, run: Run) -> Formula:

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
-from satcount.adapters.problem import count_problem
+from satcount.adapters.problem import count_problem, refuse_overwriting
 from satcount.adapters.reliability.problem import NetworkFailure
 from satcount.adapters.reliability.question import describe, network_of
 from satcount.errors import InputError
@@ -32,6 +32,7 @@ def reliability(network: Any, **options: Any) -> Result:
     _refuse_conflicts(checked)
 
     def work(run: Run) -> Estimate:
+        refuse_overwriting(network, run)
         graph = load_network(network, run.warn, checked[DIRECTED])
         asked = network_of(graph, run)
         meaning = describe(graph, asked, run)

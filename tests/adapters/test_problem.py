@@ -89,3 +89,12 @@ def test_the_command_line_gives_lengths():
     answer = json.loads(subprocess.run(command + options, cwd=ROOT, capture_output=True, check=True).stdout)
     assert (answer["lengths"][0]["length"], round(10 ** answer["lengths"][0]["log10"])) == (2, 2)
     assert sum(row["probability"] for row in answer["lengths"]) == pytest.approx(1)
+
+
+@pytest.mark.parametrize("function", [satcount.matchings, satcount.reliability])
+def test_the_formula_never_replaces_the_input(tmp_path, function):
+    path = tmp_path / "edges"
+    path.write_text("1 2\n2 3\n")
+    with pytest.raises(satcount.InputError, match="would overwrite the input"):
+        function(path, emit_cnf=str(path))
+    assert path.read_text() == "1 2\n2 3\n"
