@@ -169,7 +169,7 @@ def test_statistics_against_all_tables(name, function):
     assert result.observed == pytest.approx(function(TABLE))
     assert result.mean == pytest.approx(values.mean(), rel=0.02)
     assert result.p_value_interval[0] <= np.mean(values >= function(TABLE)) <= result.p_value_interval[1]
-    assert result.p_value_lower == pytest.approx(np.mean(values <= function(TABLE)), abs=0.015)
+    assert result.p_value_lower_tail == pytest.approx(np.mean(values <= function(TABLE)), abs=0.015)
     assert list(result.quantiles.values()) == pytest.approx(np.quantile(values, [0.02, 0.97], method="inverted_cdf"))
 
 

@@ -35,7 +35,8 @@ def _statistic_lines(found: Mapping[str, Any], delta: float) -> Iterator[str]:
     )
     yield "Quantiles: " + ", ".join(f"{value:.6g} at {share}" for share, value in found["quantiles"].items())
     if "observed" in found:
-        yield f"Observed: {found['observed']:.6g}. Share of tables with at most that: {found['p_value_lower']:.4g}."
+        observed, lower_tail = found["observed"], found["p_value_lower_tail"]
+        yield f"Observed: {observed:.6g}. Share of tables with at most that: {lower_tail:.4g}."
         claim = "it cannot be trusted, as a few draws carry it"
         if interval := found["p_value_interval"]:
             claim = f"between {interval[0]:.3g} and {interval[1]:.3g} with {100 * (1 - delta):.10g}% confidence"

@@ -115,7 +115,8 @@ class Statistic:
             return summary
         upper, interval = _share(weights, values >= observed - slack, run.delta)
         lower, _ = _share(weights, values <= observed + slack, run.delta)
-        return summary | {"observed": observed, "p_value": upper, "p_value_interval": interval, "p_value_lower": lower}
+        p_values = {"p_value": upper, "p_value_interval": interval, "p_value_lower_tail": lower}
+        return summary | {"observed": observed, **p_values}
 
 
 class _Extremes:
