@@ -47,6 +47,7 @@ class Bins:
         log_total = np.logaddexp.reduce(log_counts)
         shares, by_run = np.exp(log_counts - log_total), np.exp(logs - log_total)
         errors = np.sqrt(((by_run - np.outer(by_run.sum(axis=1), shares)) ** 2).sum(axis=0))
+        errors *= len(weights) > 1  # complete search gives one histogram, and only rounding is left here
         step = float(f"{self.width * merged:.12g}")
         lengths = [int(row) if self.single_lengths else float(f"{row * step:.12g}") for row in rows]
         table = zip(lengths, shares.tolist(), errors.tolist(), (log_counts / math.log(10)).tolist(), strict=True)
