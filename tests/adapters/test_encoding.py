@@ -5,15 +5,14 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from pysat.card import CardEnc, EncType
-from pysat.solvers import Solver
 
 from satcount.adapters.encoding import Encoding
 from satcount.errors import InputError
+from support.solving import each_model
 
 
 def models(variables, clauses):
-    with Solver(bootstrap_with=[[v, -v] for v in range(1, variables + 1)] + list(clauses)) as solver:
-        return list(islice(solver.enum_models(), 1000))
+    return list(islice(each_model(variables, clauses), 1000))
 
 
 @settings(max_examples=60)

@@ -2,13 +2,13 @@ import math
 
 import pytest
 from hypothesis import given, settings
-from pysat.solvers import Solver
 
 from satcount.adapters import linear
 from satcount.adapters.encoding import Encoding
 from satcount.cnf.program import Constraint, IntegerProgram
 from satcount.errors import InputError
 from support.programs import programs, solutions
+from support.solving import each_model
 
 
 def encode_program(program):
@@ -17,12 +17,7 @@ def encode_program(program):
 
 
 def all_models(formula) -> int:
-    """Over every variable, so an auxiliary one that is not defined would show."""
-    clauses = list(formula.clauses)
-    if [] in clauses:
-        return 0
-    with Solver("minisat22", [*clauses, *([v, -v] for v in range(1, formula.variables + 1))]) as solver:
-        return sum(1 for _ in solver.enum_models()) if formula.variables else 1
+    return sum(1 for _ in each_model(formula.variables, formula.clauses))
 
 
 @pytest.mark.parametrize("spare_nodes", [4096, -(10**9)], ids=["diagrams", "adders"])

@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from pysat.solvers import Solver
 
 from satcount.adapters.problem import formula_of, load_problem
 from satcount.kernels.enumeration import Enumerator
@@ -15,6 +14,7 @@ from satcount.options import Options
 from satcount.options import graphs as tables
 from satcount.run.supervise import Supervisor
 from support import graphs as known
+from support.solving import each_model
 
 quick = settings(max_examples=30)
 
@@ -22,11 +22,8 @@ quick = settings(max_examples=30)
 def total_weight(formula):
     """Over all models, with no projection."""
     assert formula.shown is None
-    total = 0
-    with Solver(bootstrap_with=[[v, -v] for v in range(1, formula.variables + 1)] + list(formula.clauses)) as solver:
-        for model in solver.enum_models():
-            total += math.prod(float(formula.weights[v][0]) for v in model if v in (formula.weights or {}))
-    return total
+    weights, models = formula.weights or {}, each_model(formula.variables, formula.clauses)
+    return sum(math.prod(float(weights[v][0]) for v in model if v in weights) for model in models)
 
 
 def check(name, source, expected, /, **options):
