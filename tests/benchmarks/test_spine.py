@@ -8,11 +8,13 @@ import tracemalloc
 from pathlib import Path
 
 import numpy as np
-import pytest
 from pysat.formula import CNF
 
 import satcount
 from satcount.formats.dimacs import read_dimacs
+from satcount.kernels.stop import Stop
+from satcount.methods.se.strategies import Portfolio
+from support.runs import run_with
 
 RANDOM_150 = Path(__file__).parents[2] / "dimacs" / "random-150.cnf"
 
@@ -67,10 +69,6 @@ def test_reading_against_pysat_and_against_size(benchmark, tmp_path):
 def test_time_by_variance_against_the_textbook(benchmark):
     def seconds_to_one_percent(guide, budget, runs):
         """From the spread of whole walks at one budget, since the textbook's tails allow no interval."""
-        from satcount.kernels.stop import Stop
-        from satcount.methods.se.strategies import Portfolio
-        from support.runs import run_with
-
         run = run_with(guide=guide, budget=budget)
         sampler = Portfolio(read_dimacs(RANDOM_150, print), run).strategies()[0].recipe(None, 1 << 62).make_sampler()
         start = time.perf_counter()
@@ -82,10 +80,9 @@ def test_time_by_variance_against_the_textbook(benchmark):
     report(benchmark, bethe_seconds=bethe, textbook_seconds=textbook, ratio=textbook / bethe)
 
 
-@pytest.mark.parametrize("guide", ["bethe"])
-def test_two_workers_against_one(benchmark, guide):
+def test_two_workers_against_one(benchmark):
     def replicates(jobs):
-        options = {"method": "se", "guide": guide, "budget": 4096, "epsilon": 1e-9, "time_limit": 15}
+        options = {"method": "se", "guide": "moment", "budget": 4096, "epsilon": 1e-9, "time_limit": 8}
         return satcount.count(RANDOM_150, jobs=jobs, **options).replicates
 
     report(benchmark, replicates_ratio=benchmark.pedantic(replicates, (2,), rounds=1) / replicates(1))

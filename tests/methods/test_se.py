@@ -139,6 +139,12 @@ def test_a_small_budget_gives_an_interval_and_never_exact(guide):
     assert math.log10(TRUTHS["plain"] / 2) < result.lower_bound_log10 < math.log10(TRUTHS["plain"])
 
 
+@pytest.mark.parametrize(("look_ahead", "name"), [(True, "one-step look-ahead"), (False, "no look-ahead")])
+def test_budget_one_gives_the_classic_estimators(look_ahead, name):
+    result = satcount.count(PLAIN, method="se", guide="uniform", budget=1, look_ahead=look_ahead, epsilon=0.02, jobs=1)
+    assert (result.strategy, result.count) == (name, pytest.approx(TRUTHS["plain"], rel=0.03))
+
+
 def test_components_are_estimated_apart():
     clauses = [
         [literal + (20 if literal > 0 else -20) * k for literal in row] for k in range(3) for row in PLAIN.clauses

@@ -12,6 +12,7 @@ from satcount.cnf.factors import Factor, Kind, factors_of, with_codes_spelled_ou
 from satcount.cnf.formula import Formula
 from satcount.cnf.oracle import Oracle
 from satcount.cnf.structure import Structure, restructure
+from satcount.errors import InputError
 from satcount.kernels.cnf.bethe_tree import BetheTree
 from satcount.kernels.cnf.clause_tree import ClauseTree
 from satcount.kernels.cnf.order_tree import OrderTree
@@ -21,7 +22,7 @@ from satcount.methods.racing.race import Strategy
 from satcount.methods.tree_search import TreeSearch
 from satcount.numbers import LN2, log_of
 from satcount.options.count import ORACLE, SIMPLIFY
-from satcount.options.se import GUIDE, LOOK_AHEAD
+from satcount.options.se import BUDGET, GUIDE, LOOK_AHEAD
 from satcount.run.context import Run
 from satcount.run.recipe import Recipe
 
@@ -104,12 +105,15 @@ class Portfolio:
             return Strategy(name, guide, factoring, partial(self._believing, view, settings))
 
         plain, spelled, reduced = (lambda: self._plain), (lambda: self._spelled), (lambda: self._reduced)
+        if not options[LOOK_AHEAD] and options[GUIDE] not in (None, "uniform"):
+            raise InputError(f"--no-look-ahead goes with the guide uniform, not {options[GUIDE]}")
         if options[GUIDE] == "none":
             return [ordered("textbook", "none", 0, plain, conflicts=_TEXTBOOK_CONFLICTS, openness=0)]
         if options[GUIDE] == "moment":
             return [ordered("first moment, fixed order", "moment", 0, plain, moment=True)]
-        if options.given(LOOK_AHEAD):
-            return [ordered("uniform, fixed order", "uniform", 0, plain, look_ahead=options[LOOK_AHEAD])]
+        if not options[LOOK_AHEAD] or (options[GUIDE] == "uniform" and options[BUDGET] == 1):
+            name = "one-step look-ahead" if options[LOOK_AHEAD] else "no look-ahead"
+            return [ordered(name, "uniform", 0, plain, look_ahead=options[LOOK_AHEAD], openness=0)]
         strategies = [
             believing("Bethe, busiest variable", spelled, damping=0.1),
             believing("tempered Bethe, busiest variable", spelled, trust=0.6, damping=0.7),
