@@ -90,6 +90,8 @@ class Race:
         self.work = 0
         self.leader: Entrant | None = None
         self.complete: Replicate | None = None
+        if len(strategies) == 1:  # it needs no pilots, and no round is ever affordable
+            self.leader, self.allowance = self._entrants[0], math.inf
 
     @property
     def round_work(self) -> float:
