@@ -104,8 +104,8 @@ def test_splitting_finds_both_cuts_that_are_too_large_to_search(far_failure):
 
 @pytest.mark.parametrize("method", ["spectrum", "permutation"])
 def test_blind_permutations_say_so(method):
-    graph = nx.grid_2d_graph(16, 16)
-    result = reliability(graph, source=(4, 4), target=(11, 11), failure=1e-6, method=method, time_limit=0.7)
+    graph = nx.grid_2d_graph(30, 30)
+    result = reliability(graph, source=(4, 4), target=(25, 25), failure=1e-6, method=method, time_limit=0.7)
     assert not result.meets("interval")
     assert result.log10 is None or "handful of samples" in " ".join(result.notes)
 
