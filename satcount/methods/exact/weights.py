@@ -19,7 +19,8 @@ _TWO = Decimal(2)
 class KernelWeights:
     def __init__(self, weights: Weights | None) -> None:
         self.weighted = weights is not None
-        self._pairs = pairs = {variable: pair for variable, pair in (weights or {}).items() if pair != UNWEIGHTED}
+        pairs = {variable: pair for variable, pair in (weights or {}).items() if pair != UNWEIGHTED}
+        self._pairs: Weights = pairs
         self.any_negative = any(min(pair) < 0 for pair in pairs.values())
         units = {variable: _last_place(pair) for variable, pair in pairs.items()}
         digits = sum(max(w.adjusted() - units[v] + 1 if w else 0 for w in pair) for v, pair in pairs.items())
