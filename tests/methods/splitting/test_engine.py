@@ -36,7 +36,7 @@ class Coins(ArrayModel):
         return points, scores
 
 
-def run_with(work, **options):
+def result_of(work, **options):
     return supervise(work, Options(COUNT_OPTIONS, {"jobs": 1} | options))
 
 
@@ -45,14 +45,14 @@ def at_least(coins, heads):
 
 
 def test_the_product_of_ratios_gives_a_binomial_tail():
-    result = run_with(Splitting(partial(Coins, 16, 14), 1024).count, epsilon=0.015)
+    result = result_of(Splitting(partial(Coins, 16, 14), 1024).count, epsilon=0.015)
     assert result.count == pytest.approx(at_least(16, 14), rel=0.02)
     assert result.guarantee == "interval" and not result.biased
     assert 10**result.lower_bound_log10 < at_least(16, 14)
 
 
 def test_recapture_gives_a_binomial_tail():
-    result = run_with(partial(count_by_recapture, Splitting(partial(Coins, 16, 13), sweeps=3)), epsilon=0.03)
+    result = result_of(partial(count_by_recapture, Splitting(partial(Coins, 16, 13), sweeps=3)), epsilon=0.03)
     assert result.count == pytest.approx(at_least(16, 13), rel=0.03)
     assert result.biased and result.lower_bound_log10 is None
 
