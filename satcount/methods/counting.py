@@ -10,6 +10,7 @@ from satcount.cnf.oracle import Oracle
 from satcount.cnf.simplify import simplify
 from satcount.cnf.xors import without_xors
 from satcount.errors import InputError
+from satcount.methods.audit import Audit
 from satcount.options.count import METHODS, ORACLE, SIMPLIFY
 from satcount.run.context import Run
 from satcount.run.estimate import Estimate, multiplied
@@ -17,6 +18,8 @@ from satcount.run.recipe import Recipe
 
 # A method's formula has no XOR rows and the multiplier 1. Without --no-simplify it has at least one clause.
 Method = Callable[[Formula, Run], Estimate]
+
+_SELF_CHECKING = ("auto", "se")  # their race has auditors of its own
 
 
 def method_named(name: str) -> Method:
@@ -44,7 +47,11 @@ def _count_clauses(formula: Formula, run: Run, method: str) -> Estimate:
     factor = formula.multiplier
     if factor == 0 or (run.options[SIMPLIFY] and not formula.variables):
         return Estimate.exactly(0 if len(formula.clauses) else factor, "exact" if method == "auto" else method)
-    return method_named(method)(replace(formula, multiplier=1), run.times(factor)).times(factor)
+    formula, run = replace(formula, multiplier=1), run.times(factor)
+    if method in _SELF_CHECKING:
+        return method_named(method)(formula, run).times(factor)
+    audit = Audit(formula, run)
+    return audit.reviewed(method_named(method)(formula, run.through(audit.reviewed))).times(factor)
 
 
 def count_components(

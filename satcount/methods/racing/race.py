@@ -108,6 +108,11 @@ class Race:
         best = max((e.showing.log_reached for e in self._entrants if e.showing), default=-math.inf)
         return None if best == -math.inf else best
 
+    @property
+    def log_vouched(self) -> float:
+        """What some pilot has shown the count to be at least, all but surely."""
+        return self._vouched[0]
+
     def _due(self) -> list[Entrant]:
         return [
             entrant

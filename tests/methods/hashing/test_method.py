@@ -12,17 +12,11 @@ from satcount.kernels.stop import Stop
 from satcount.methods.counting import count_formula
 from satcount.methods.hashing import Pilot, Tightening
 from satcount.methods.hashing.cells import CellSampler, Space
-from satcount.options import Options
-from satcount.options.count import COUNT_OPTIONS
-from satcount.run.supervise import Supervisor
 from support.circuits import mixed_formula
 from support.formulas import brute_force, formula_of, random_clauses
+from support.runs import run_with
 
 CLAUSES = random_clauses(19, 20, seed=3)
-
-
-def new_run(**options):
-    return Supervisor(Options(COUNT_OPTIONS, {"jobs": 1, **options})).run
 
 
 @cache
@@ -35,13 +29,13 @@ def test_small_counts_are_exact(simplify):
     for seed in range(80):
         formula = mixed_formula(seed, 8)
         if formula.weights is None:
-            assert count_formula(formula, new_run(simplify=simplify), "hashing").value == brute_force(formula)
+            assert count_formula(formula, run_with(simplify=simplify), "hashing").value == brute_force(formula)
 
 
 def test_intervals_cover_and_estimates_centre_on_the_count():
     formula = formula_of(24, [*CLAUSES, [20, 21, 22, 23, 24]])
     log_truth = math.log(31 * truth())
-    estimates = [count_formula(formula, new_run(seed=seed, epsilon=0.2), "hashing") for seed in range(30)]
+    estimates = [count_formula(formula, run_with(seed=seed, epsilon=0.2), "hashing") for seed in range(30)]
     assert all(estimate.guarantee == "pac" and estimate.within(0.2) for estimate in estimates)
     assert all(estimate.log_interval[0] <= log_truth <= estimate.log_interval[1] for estimate in estimates)
     assert np.mean([estimate.log_value for estimate in estimates]) == pytest.approx(log_truth, abs=0.015)
@@ -61,9 +55,9 @@ def test_requiring_exact_ends_in_a_complete_list():
 
 def test_equal_weights_are_a_factor_and_others_are_refused():
     even = formula_of(3, [[1, 2, 3]], weights={1: (0.5, 0.5), 2: (3, 3)})
-    assert float(count_formula(even, new_run(), "hashing").value) == 10.5
+    assert float(count_formula(even, run_with(), "hashing").value) == 10.5
     with pytest.raises(InputError, match="hashing cannot honour weights"):
-        count_formula(formula_of(3, [[1, 2, 3]], weights={1: (0.4, 0.6)}), new_run(), "hashing")
+        count_formula(formula_of(3, [[1, 2, 3]], weights={1: (0.4, 0.6)}), run_with(), "hashing")
 
 
 def test_too_wide_a_support_is_refused():
@@ -83,9 +77,9 @@ def test_scaled_cells_are_unbiased_and_vary_no_more_than_the_proof_needs(shown):
 
 
 def test_steps_narrow_the_interval_and_count_their_work():
-    pilot = Pilot(restructure(formula_of(40, random_clauses(40, 60, seed=1)), Stop()), new_run())
+    pilot = Pilot(restructure(formula_of(40, random_clauses(40, 60, seed=1)), Stop()), run_with())
     assert pilot.advance()
-    tightening = Tightening(pilot, new_run())
+    tightening = Tightening(pilot, run_with())
     first = tightening.estimate
     for _ in range(3):
         tightening.step()
@@ -96,7 +90,7 @@ def test_steps_narrow_the_interval_and_count_their_work():
 
 def test_a_hopeless_pilot_gives_up_at_its_limit_and_resumes():
     structure = restructure(formula_of(300, random_clauses(300, 900, seed=1)), Stop(), effort=0)
-    pilot = Pilot(structure, new_run())
+    pilot = Pilot(structure, run_with())
     for limit in (2 * 10**7, 4 * 10**7):
         assert not pilot.advance(limit)
         assert limit <= pilot.work < 1.5 * limit
