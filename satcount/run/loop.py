@@ -36,29 +36,36 @@ class Sampling:
     def work(self) -> int:
         return sum(tally.work for tally in self.tallies)
 
-    def advance(self, until_work: float = math.inf, with_bound: bool = True, may_end: bool = True) -> Estimate:
-        """Sample until epsilon is reached (if it `may_end` there), the work is spent or the stop is due."""
-        run = self._run
-        may_end = may_end and run.options[REQUIRE] in (None, "interval")
+    def advance(self, until_work: float = math.inf) -> Estimate:
+        """Sample until epsilon is reached, the work is spent or the stop is due."""
         try:
-            while self._open and self.work < until_work:
-                self._take_round()
-                if self._rounds < self._next_review:
-                    continue
-                self._next_review = self._rounds + 1 + self._rounds // 24
-                estimate = self.estimate(with_bound and self._rounds <= 2)
-                run.publish(estimate)
-                if may_end and estimate.within(run.epsilon):
-                    break
-                self._retire_settled()
+            self.take(until_work)
         except Cancelled:
             pass
         finally:
-            for key in list(self._pending):
-                self._abandon(key)
-        estimate = self.estimate(with_bound)
-        run.publish(estimate)
+            self.close()
+        estimate = self.estimate()
+        self._run.publish(estimate)
         return estimate
+
+    def take(self, until_work: float, may_end: bool = True) -> None:
+        """One stretch of sampling, which `may_end` at epsilon. Workers go on ahead for the next, until `close`."""
+        run = self._run
+        may_end = may_end and run.options[REQUIRE] in (None, "interval")
+        while self._open and self.work < until_work:
+            self._take_round()
+            if self._rounds < self._next_review:
+                continue
+            self._next_review = self._rounds + 1 + self._rounds // 24
+            estimate = self.estimate(with_bound=self._rounds <= 2)
+            run.publish(estimate)
+            if may_end and estimate.within(run.epsilon):
+                return
+            self._retire_settled()
+
+    def close(self) -> None:
+        for key in list(self._pending):
+            self._abandon(key)
 
     def _take_round(self) -> None:
         for part in list(self._open):
@@ -66,7 +73,7 @@ class Sampling:
             tally = self.tallies[part]
             tally.add(self._pending.pop((part, tally.count))[2].result())
             if tally.complete is not None:
-                self._close(part)
+                self._retire(part)
         self._rounds += 1
 
     def _plan_ahead(self) -> None:
@@ -88,7 +95,7 @@ class Sampling:
         stop.request()
         pending.cancel()
 
-    def _close(self, part: int) -> None:
+    def _retire(self, part: int) -> None:
         self._open.remove(part)
         for key in [key for key in self._pending if key[0] == part]:
             self._abandon(key)
@@ -99,7 +106,7 @@ class Sampling:
         for part in list(self._open):
             tally = self.tallies[part]
             if len(self._open) > 1 and 1e-9 < tally.pool().relative_error < negligible and not doubt(tally):
-                self._close(part)
+                self._retire(part)
 
     def estimate(self, with_bound: bool = True) -> Estimate:
         method = self.tallies[0].recipe.method

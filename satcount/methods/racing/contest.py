@@ -48,6 +48,7 @@ class Contest:
         self._required = run.options[REQUIRE] or "interval"
         self._given = Work()
         self._pilot_credit = self._sampling_credit = 0.0
+        self._sampling = Sampling([], run)
         self._latest = verdict(parts, run)
 
     @property
@@ -63,6 +64,8 @@ class Contest:
                 self._run.publish(self._latest)
         except Cancelled:
             self._latest = verdict(self._parts, self._run)
+        finally:
+            self._sampling.close()
         self._run.say(
             "seconds of work: search {:.2f}, hashing {:.2f}, pilots {:.2f}, fresh runs {:.2f}".format(
                 *(work / 1e9 for work in vars(self._given).values())
@@ -177,10 +180,12 @@ class Contest:
         tallies = [tally for part in parts if (tally := part.race.leading_tally())]
         # Epsilon ends the sampling only once nothing else is wanted of it: a larger budget may cure an objection.
         may_end = self._given.sampling > _SAMPLING_BEFORE_INTERVAL + work and "objection" not in self._latest.details
-        sampling = Sampling(tallies, self._run.silent())
-        before = sampling.work
+        if self._sampling.tallies != tallies:
+            self._sampling.close()
+            self._sampling = Sampling(tallies, self._run.silent())
+        sampling, before = self._sampling, self._sampling.work
         self._sampling_credit += work
-        sampling.advance(before + self._sampling_credit, with_bound=False, may_end=may_end)
+        sampling.take(before + self._sampling_credit, may_end)
         self._sampling_credit = min(0.0, self._sampling_credit - (sampling.work - before))
 
 
