@@ -36,7 +36,7 @@ class Sampling:
     def work(self) -> int:
         return sum(tally.work for tally in self.tallies)
 
-    def advance(self, until_work: float = math.inf) -> Estimate:
+    def advance(self, until_work: float = math.inf, with_bound: bool = True) -> Estimate:
         """Sample until epsilon is reached, the work is spent or the stop is due."""
         try:
             self.take(until_work)
@@ -44,7 +44,7 @@ class Sampling:
             pass
         finally:
             self.close()
-        estimate = self.estimate()
+        estimate = self.estimate(with_bound)
         self._run.publish(estimate)
         return estimate
 

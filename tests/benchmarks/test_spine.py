@@ -82,7 +82,7 @@ def test_time_by_variance_against_the_textbook(benchmark):
 
 def test_two_workers_against_one(benchmark):
     def replicates(jobs):
-        options = {"method": "se", "guide": "moment", "budget": 4096, "epsilon": 1e-9, "time_limit": 8}
+        options = {"method": "se", "look_ahead": False, "budget": 4096, "epsilon": 1e-9, "time_limit": 8}
         return satcount.count(RANDOM_150, jobs=jobs, **options).replicates
 
     report(benchmark, replicates_ratio=benchmark.pedantic(replicates, (2,), rounds=1) / replicates(1))
