@@ -125,7 +125,7 @@ def test_doubts_are_counted_with_a_warning(read, content, count, warning):
         ("h 1 2 0\n", 1, "MaxSAT"),
         ("c t amc\np cnf 1 0\n", 1, "task"),
         (b"\x7fELF\x02\x01\x01\x00\x03\x09", 1, "binary"),
-        (gzip.compress(SMALL.encode())[:-12], None, "cut short"),
+        (gzip.compress(SMALL.encode(), mtime=0)[:-12], None, "cut short"),
     ],
 )
 def test_refusals_name_file_line_and_cause(read, content, line, cause):

@@ -38,7 +38,7 @@ def read(tmp_path):
         "n,a,b,c,Total\nx,0.5,1200,0,1200.5\ny,1,0.25,2,3.25\nz,3,0,1,4\nTotal,4.5,1200.25,3,1207.75\n",
         "a\tb\tc\r\nZoë\t0,5\t1\u00a0200\t0\r\nBo\t1\t0,25\t2\r\nCy\t3\t0\t1\r\n".encode("utf-16"),
         "a;b;c\nZoë;0,5;1200;0\nBo;1;0,25;2\nCy;3;0;1\n".encode("cp1252"),
-        gzip.compress(b"\xef\xbb\xbf0.5,1200,0\n1,0.25,2\n3,0,1\n"),
+        gzip.compress(b"\xef\xbb\xbf0.5,1200,0\n1,0.25,2\n3,0,1\n", mtime=0),
         BANNER + "array real general\n% by columns\n3 3\n0.5\n1\n3\n1200\n0.25\n0\n0\n2\n1\n",
     ],
 )
