@@ -15,7 +15,7 @@ from satcount.options.se import BUDGET, SELECTION, STEP
 from satcount.run.context import Run
 from satcount.run.estimate import Estimate
 from satcount.run.loop import estimate_mean
-from satcount.run.recipe import Recipe, Replicate, Seed
+from satcount.run.recipe import NO_LIMIT, Recipe, Replicate, Seed
 
 _MOVE_BYTES = 96  # in two lists, with a score
 _LARGEST_ROUNDED = 2**36  # up to here, a sum of logarithms is still within 1/2 of an integer total
@@ -30,7 +30,7 @@ class TreeSearch:
     elastic: bool = False  # see Enumerator
     hedge: float = 0  # see Enumerator
     holds_gil: bool = False
-    work_limit: int = 1 << 62  # a replicate that passes it raises OutOfWork
+    work_limit: int = NO_LIMIT  # a replicate that passes it raises OutOfWork
     extra: Callable[[Any], Any] | None = None  # picklable; reads what the tree gathered, for Replicate.extra
 
     def recipe(self, run: Run, method: str = "se") -> Recipe:

@@ -13,6 +13,8 @@ if TYPE_CHECKING:
 
 Seed: TypeAlias = "SeedSequence"
 
+NO_LIMIT = 1 << 62  # on counted work
+
 
 @dataclass(frozen=True)
 class Replicate:

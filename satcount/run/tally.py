@@ -10,7 +10,7 @@ from satcount.run.statistics import Pool
 
 _WILD_STAGE = 12  # replicates at one budget while their spread is large
 _TAME_STAGE = 36
-_EQUAL_STAGE = 719
+_EQUAL_STAGE = 719  # while all replicates are equal; this length also marks such a stage
 _TAME_SPREAD = 0.25
 _POOLED_STAGES = 4  # older stages hold a sixteenth of the work, and the heaviest tails
 

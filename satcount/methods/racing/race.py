@@ -16,11 +16,9 @@ from satcount.kernels.stop import Stop
 from satcount.numbers import LN10
 from satcount.run.context import Run
 from satcount.run.estimate import Estimate
-from satcount.run.recipe import Recipe, Replicate
+from satcount.run.recipe import NO_LIMIT, Recipe, Replicate
 from satcount.run.statistics import Pool, proven_lower_bound
 from satcount.run.tally import Tally
-
-NO_LIMIT = 1 << 62
 
 _FIRST_ALLOWANCE = 5_000_000
 _GROWTH = 2.5

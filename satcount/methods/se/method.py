@@ -11,12 +11,12 @@ from satcount.kernels.cnf.bethe_tree import BetheTree
 from satcount.kernels.enumeration import OutOfWork
 from satcount.methods.racing.contest import Contest
 from satcount.methods.racing.part import Part
-from satcount.methods.racing.race import NO_LIMIT, Race
+from satcount.methods.racing.race import Race
 from satcount.methods.se.strategies import Portfolio
 from satcount.options.count import SIMPLIFY
 from satcount.run.context import Run
 from satcount.run.estimate import Estimate
-from satcount.run.recipe import Recipe
+from satcount.run.recipe import NO_LIMIT, Recipe
 
 MOST_PARTS = 8
 _COMPLETE_NODES = 30_000
