@@ -14,7 +14,9 @@ SOURCES = Path("cython_ext")
 # One copy of Cython's memoryview support serves all kernels, which halves the build time.
 SHARED_UTILITY = "satcount.kernels._shared"
 CHECKED = os.environ.get("SATCOUNT_CHECKED") == "1"
+SANITIZED = os.environ.get("SATCOUNT_SANITIZED") == "1"  # by tools/sanitize.py
 STAGE = Path("build", "checked" if CHECKED else "fast")
+SANITIZERS = ["-fsanitize=address,undefined,float-cast-overflow"]
 
 
 class BuildKernels(build_ext):
@@ -25,8 +27,11 @@ class BuildKernels(build_ext):
     def build_extensions(self):
         msvc = self.compiler.compiler_type == "msvc"
         flags = ["/O2", "/std:c++17"] if msvc else ["-O3", "-g0", "-std=c++17", "-fno-math-errno", "-ffp-contract=off"]
+        if SANITIZED:  # Python's own flags make signed overflow wrap, which would hide it
+            flags += [*SANITIZERS, "-O1", "-g1", "-fno-omit-frame-pointer", "-fno-wrapv", "-D_GLIBCXX_ASSERTIONS"]
         for extension in self.extensions:
             extension.extra_compile_args = flags
+            extension.extra_link_args = SANITIZERS if SANITIZED else []
             if CHECKED:
                 forbid_dangling_references(Path(extension.sources[0]))
         super().build_extensions()
