@@ -1,6 +1,7 @@
 """Bucket elimination. The headers beside this file do the work; plan.h is the place to start."""
 
 from libc.math cimport INFINITY, exp, log
+from libc.stdint cimport INT32_MAX, UINT16_MAX
 from libc.string cimport memcpy, memset
 from libcpp.memory cimport unique_ptr
 from libcpp.vector cimport vector
@@ -8,6 +9,7 @@ from libcpp.vector cimport vector
 from satcount.kernels.arrays cimport array_of
 from satcount.kernels.common cimport Rng, i32, i64, log_add, random_unit, seed_rng, u8, u16, u32
 from satcount.kernels.enumeration.tree cimport Visitor, Tree
+from satcount.kernels.limits cimport check_limit
 from satcount.kernels.stop cimport Stop
 
 
@@ -98,6 +100,8 @@ cdef class Network:
     cdef CNetwork network
 
     def __init__(self, graph, hidden):
+        check_limit(graph.sizes.max(initial=0), UINT16_MAX + 1, "the number of a variable's values")
+        check_limit(graph.sizes.sum(dtype="i8"), INT32_MAX, "the number of all values")
         cdef bytes sizes = packed(graph.sizes, "u4"), flags = packed(hidden, "u1")
         cdef bytes starts = packed(graph.table_starts, "i8")
         fill(self.network.sizes, sizes, len(sizes))
@@ -148,6 +152,9 @@ cdef class Pass:
     def __init__(self, Plan plan not None, u32 modulus=0, bint in_logs=False):
         if not plan.exact or plan.work == INFINITY:
             raise ValueError("the tables do not fit")
+        if modulus and not modulus % 2:
+            raise ValueError("the modulus is even")
+        check_limit(modulus, INT32_MAX, "the modulus")
         self.plan = plan
         self.current.reset(new_pass(plan.plan.get()[0], modulus, in_logs))
 

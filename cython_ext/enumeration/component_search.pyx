@@ -4,6 +4,7 @@ from libcpp.memory cimport unique_ptr
 from libcpp.vector cimport vector
 
 from satcount.kernels.common cimport i32, i64, u8, u32, u64
+from satcount.kernels.limits cimport check_limit
 from satcount.kernels.sat.budget cimport Budget, allow
 from satcount.kernels.stop cimport Stop
 
@@ -32,6 +33,7 @@ cdef class ComponentSampler:
         cdef const i32[::1] literals = clauses.literals
         cdef const i64[::1] starts = clauses.starts
         cdef const i32* first = &literals[0] if literals.shape[0] else NULL
+        check_limit(largest_small, 127, "the size of a small component")
         with nogil:
             self.setting.reset(new Setting(roles.shape[0] - 1, &roles[0], first, &starts[0], starts.shape[0] - 1))
         cdef Setting* setting = self.setting.get()

@@ -5,6 +5,7 @@ import math
 from libcpp.vector cimport vector
 
 from satcount.kernels.common cimport i32, i64, u64
+from satcount.kernels.limits cimport check_limit
 from satcount.kernels.stop cimport Stop
 
 
@@ -29,6 +30,7 @@ cdef extern from "graphs/matching_sums.h" namespace "matching_sums" nogil:
 
 FEWEST_ROWS = LANE_ROWS + 1
 PLAIN_ADDITIONS = BLOCK
+cdef i64 LARGEST_MODULUS = 2**26 - 1
 
 
 cdef int start(Glynn& glynn, const double[:, ::1] matrix) except -1:
@@ -58,6 +60,7 @@ def glynn_residues(const double[:, ::1] matrix, list group_ends, list moduli, St
     """That sum, modulo each."""
     cdef Glynn glynn
     start(glynn, matrix)
+    check_limit(max(moduli, default=0), LARGEST_MODULUS, "a modulus")
     glynn.take_residues(group_ends, moduli)
     with nogil:
         while glynn.step < glynn.steps and (glynn.step % 64 or not stop.due()):
@@ -75,6 +78,7 @@ def pfaffian(i64 size, i64 band, const i32[::1] rows, const i32[::1] columns, co
     """Modulo the prime, from the whole entries above the diagonal, none of them further than `band` from it."""
     cdef Pfaffian matrix
     cdef i64 index, row
+    check_limit(prime, LARGEST_MODULUS, "the prime")
     matrix.start(size, band, prime)
     with nogil:
         for index in range(rows.shape[0]):

@@ -5,14 +5,22 @@ in the order of their numbers.
 """
 
 from libc.math cimport INFINITY
+from libc.stdint cimport INT32_MAX
 from libc.string cimport memcpy, memset
 from libcpp.vector cimport vector
 
 from satcount.kernels.common cimport i32, i64, log_add, u8, u32, u64
 from satcount.kernels.graphs.bitsets cimport add, discard, has, words_for
+from satcount.kernels.limits cimport check_limit
 from satcount.kernels.stop cimport Stop
 
 MOST_SLOTS = 250  # for the sweeps that give each slot a byte
+
+
+cdef i64 words_for_bytes(slots) except -1:
+    count = slots.max(initial=0) + 1
+    check_limit(count, MOST_SLOTS, "the number of slots")
+    return (count + 7) // 8
 
 
 cdef class Sweep:
@@ -152,6 +160,8 @@ cdef class MatchingSweep(Sweep):
 
     def __init__(self, graph, slots, factors, bint real, bint perfect):
         Sweep.__init__(self, graph, slots, graph.size, words_for(slots.max(initial=0) + 1))
+        if not real:
+            check_limit(factors.max(initial=0), INT32_MAX, "a whole factor")
         self.factors, self.real, self.perfect = factors, real, perfect
 
     cdef int expand(self, i64 vertex, u64* state) except -1 nogil:
@@ -204,7 +214,7 @@ cdef class ColoringSweep(Sweep):
     cdef vector[u64] painted
 
     def __init__(self, graph, slots, i64 colors):
-        Sweep.__init__(self, graph, slots, graph.size, slots.max(initial=0) // 8 + 1)
+        Sweep.__init__(self, graph, slots, graph.size, words_for_bytes(slots))
         self.colors = colors
         self.painted.resize(self.words)
 
@@ -259,7 +269,7 @@ cdef class PieceSweep(Sweep):
 
     def __init__(self, graph, slots, i64 more_words=0):
         cdef i32 vertex, arc
-        self.mark_bytes = 8 * (slots.max(initial=0) // 8 + 1)
+        self.mark_bytes = 8 * words_for_bytes(slots)
         Sweep.__init__(self, graph, slots, len(graph.targets) // 2 + graph.size, self.mark_bytes // 8 + more_words)
         for vertex in range(graph.size):
             for arc in range(self.starts[vertex], self.starts[vertex + 1]):
@@ -331,6 +341,7 @@ cdef class PathSweep(PieceSweep):
     cdef bint any_ends, has_distances
 
     def __init__(self, graph, slots, ends, i64 limit=-1, distances=None):
+        check_limit(limit, FAR // 2, "the greatest length")
         PieceSweep.__init__(self, graph, slots, limit >= 0)
         self.lengths, self.limit, self.any_ends = graph.values, limit, not ends
         self.shortest = int(graph.values.min()) if limit >= 0 else 0

@@ -5,6 +5,7 @@ from libcpp.vector cimport vector
 
 from satcount.kernels.common cimport i32, i64, random_below, u64
 from satcount.kernels.integer.lines cimport Range, narrow
+from satcount.kernels.limits cimport check_limit
 from satcount.kernels.splitting.levels cimport LevelModel, mixed, scanned
 
 import math
@@ -43,6 +44,7 @@ cdef class ProgramModel(LevelModel):
     cdef bint counting
 
     def __init__(self, rows, prices=None):
+        check_limit(rows.spans.max(initial=0), 2**53 - 1, "the span of a variable")  # random values have 53 bits
         self.counting = prices is None
         target = len(rows.low) if self.counting else 0
         LevelModel.__init__(self, 8 * len(rows.spans), target, np.log1p(rows.spans).sum())
