@@ -46,6 +46,28 @@ inline Reals power_of_two(Reals x) {
     return same_bits<Reals>(same_bits<Words>(power) + (same_bits<Words>(shifted) << 23));
 }
 
+/* To within rounding, for x of at least 1. */
+inline Reals log_two(Reals x) {
+    Words bits = same_bits<Words>(x);
+    Reals mantissa = same_bits<Reals>((bits & 0x007fffff) | 0x3f800000);
+    Reals z = (mantissa - 1) / (mantissa + 1), square = z * z, series = repeated(1.f / 13);
+    for (float odd : {11.f, 9.f, 7.f, 5.f, 3.f, 1.f}) series = series * square + 1 / odd;
+    return real_of((bits >> 23) - 127) + 2.88539008f * z * series;
+}
+
+/* 1 in the bytes that hold the value. */
+inline Words is_value(Words row, int value) {
+    constexpr uint32_t LOW_BITS = 127 * EVERY_BYTE;
+    Words difference = row ^ value * EVERY_BYTE;
+    return ~(((difference & LOW_BITS) + LOW_BITS) | difference) >> 7 & EVERY_BYTE;
+}
+
+/* A value that a move may take. It weighs 2^`spread` times what its energies say. */
+struct Choice {
+    Quarters<Reals> energies[3], spread;
+    Quarters<Reals> sum;  // of the weights up to this one's, on a common scale
+};
+
 class Block {
    public:
     Block(const Moves& moves, const Job& its_job, std::vector<char>& scratch) : program(moves), job(its_job) {
@@ -53,11 +75,10 @@ class Block {
         beta = float(job.beta * LOG2_E), penalty = float(std::min(job.penalty, PROHIBITIVE) * LOG2_E);
         variables = int(program.first_rows.size()) - 1;
         size_t padded = (variables + 3) / 4 * 4, all_rows = padded + program.first_rows.back();
-        scratch.resize(sizeof(Words) * (all_rows + 1) + 3 * MOST_VALUES * sizeof(Quarters<Reals>));
+        scratch.resize(sizeof(Words) * (all_rows + 1) + 2 * MOST_VALUES * sizeof(Choice));
         values = reinterpret_cast<Words*>(scratch.data() + -uintptr_t(scratch.data()) % sizeof(Words));
         rows = values + padded;
-        hard = reinterpret_cast<Quarters<Reals>*>(values + all_rows);
-        soft = hard + MOST_VALUES, sums = soft + MOST_VALUES;
+        choices = reinterpret_cast<Choice*>(values + all_rows), satellite_choices = choices + MOST_VALUES;
         for (size_t spare = variables; spare < padded; spare++) values[spare] = Words{};
     }
 
@@ -76,14 +97,12 @@ class Block {
     }
 
    private:
-    static constexpr int MOST_VALUES = 256;
-
     const Moves& program;
     const Job& job;
     int variables;
     float beta, penalty;                  // to base 2
     Words *values, *rows;                 // by variable, and by value
-    Quarters<Reals> *hard, *soft, *sums;  // by value of the variable that moves
+    Choice *choices, *satellite_choices;  // by value of what moves
     Quarters<Words> generators[4];
 
     void seed(int64_t first) {
@@ -135,18 +154,19 @@ class Block {
     void store(int64_t first) {
         int count = int(std::min<int64_t>(LANES, job.count - first));
         char* own = particle(first);
-        double totals[2][4][WIDTH] = {};
+        double totals[3][4][WIDTH] = {};
         for (const Energies& piece : program.whole)
-            for (Energy energy : {HARD, SOFT}) {
+            for (Energy energy : ENERGIES) {
                 if (!program.has[energy]) continue;
                 float parts[4][WIDTH];
-                evaluate(piece[energy], sums[0]);
-                std::memcpy(parts, sums, sizeof(parts));
+                evaluate(piece[energy], choices->sum);
+                std::memcpy(parts, &choices->sum, sizeof(parts));
                 for (int q = 0; q < 4; q++)
                     for (int word = 0; word < WIDTH; word++) totals[energy][q][word] += parts[q][word];
             }
         for (int lane = 0; lane < count; lane++) {
-            double both[2] = {totals[HARD][lane % 4][lane / 4], totals[SOFT][lane % 4][lane / 4]};
+            int q = lane % 4, word = lane / 4;
+            double both[2] = {totals[HARD][q][word], totals[SOFT][q][word] + totals[COARSE][q][word]};
             std::memcpy(own + lane * job.state_bytes, both, ENERGY_BYTES);
         }
         for (int64_t variable = 0, stride = job.state_bytes; variable < variables; variable += 4) {
@@ -213,7 +233,6 @@ class Block {
     }
 
     void assign(int variable, Words chosen) {
-        constexpr uint32_t LOW_BITS = 127 * EVERY_BYTE;
         Words* own = rows + program.first_rows[variable];
         int size = program.size(variable);
         values[variable] = chosen;
@@ -221,10 +240,7 @@ class Block {
             own[0] = chosen ^ EVERY_BYTE, own[1] = chosen;
             return;
         }
-        for (int value = 0; value < size; value++) {
-            Words difference = chosen ^ value * EVERY_BYTE;
-            own[value] = ~(((difference & LOW_BITS) + LOW_BITS) | difference) >> 7 & EVERY_BYTE;
-        }
+        for (int value = 0; value < size; value++) own[value] = is_value(chosen, value);
     }
 
     void compute(const Gate& gate) {
@@ -238,70 +254,151 @@ class Block {
     void draw() {
         for (const Move& move : program.moves) {
             int size = program.size(move.variable);
-            for (int value = 0; value < size; value++) hard[value] = soft[value] = {};
-            assign(move.variable, chosen_value(size));
+            for (int value = 0; value < size; value++) choices[value] = {};
+            assign(move.variable, chosen_value(choices, size));
         }
         for (const Gate& gate : program.gates) compute(gate);
     }
 
-    void evaluate_at(int value, const Energies& energies) {
-        evaluate(energies[HARD], hard[value]);
-        evaluate(energies[SOFT], soft[value]);
+    void evaluate(const Energies& energies, Choice& choice) const {
+        evaluate(energies[HARD], choice.energies[HARD]);
+        evaluate(energies[SOFT], choice.energies[SOFT]);
+        if (program.has[COARSE]) evaluate(energies[COARSE], choice.energies[COARSE]);
     }
 
     void update(const Move& move) {
         int size = program.size(move.variable);
-        if (!move.cone.empty()) {
-            for (int value = 0; value < size; value++) {
-                assign_with_cone(move, Words{} + value * EVERY_BYTE);
-                evaluate_at(value, move.energies[0]);
-            }
-            assign_with_cone(move, chosen_value(size));
+        if (move.joints.size() > 1) {
+            update_hub(move.joints);
+        } else if (move.joints.size() == 1) {
+            update(move.joints[0]);
         } else if (size == 2) {
-            evaluate_at(0, move.energies[0]);
-            assign(move.variable, chosen_bit());
+            evaluate(move.energies[0], choices[0]);
+            assign(move.variable, chosen_bit(choices[0]));
         } else {
-            for (int value = 0; value < size; value++) evaluate_at(value, move.energies[value]);
-            assign(move.variable, chosen_value(size));
+            for (int value = 0; value < size; value++) evaluate(move.energies[value], choices[value]);
+            assign(move.variable, chosen_value(choices, size));
         }
     }
 
-    void assign_with_cone(const Move& move, Words chosen) {
-        assign(move.variable, chosen);
-        for (int32_t gate : move.cone) compute(program.gates[gate]);
+    void update(const Joint& joint) {
+        for (int value = 0; value < joint.size; value++) try_value(joint, value, choices[value]);
+        assign(joint, chosen_value(choices, joint.size));
+    }
+
+    void update_hub(const std::vector<Joint>& joints) {
+        const Joint& hub = joints[0];
+        for (int value = 0; value < hub.size; value++) {
+            Choice& choice = choices[value] = {};
+            try_value(hub, value, choice);
+            for (auto satellite = joints.begin() + 1; satellite < joints.end(); ++satellite)
+                sum_out(*satellite, choice);
+        }
+        assign(hub, chosen_value<true>(choices, hub.size));
+        for (auto satellite = joints.begin() + 1; satellite < joints.end(); ++satellite) update(*satellite);
+    }
+
+    void sum_out(const Joint& satellite, Choice& into) {
+        for (int value = 0; value < satellite.size; value++) try_value(satellite, value, satellite_choices[value]);
+        Scale scale = add_up<false>(satellite_choices, satellite.size);
+        for (int q = 0; q < 4; q++) {
+            into.energies[HARD].of[q] += scale.hard.of[q];
+            into.energies[COARSE].of[q] += scale.coarse.of[q];
+            into.spread.of[q] += scale.log.of[q] + log_two(satellite_choices[satellite.size - 1].sum.of[q]);
+        }
+    }
+
+    void try_value(const Joint& joint, int value, Choice& choice) {
+        for (int32_t variable : joint.variables) {
+            int size = program.size(variable), own = value < size ? value : value % size;
+            assign(variable, Words{} + own * EVERY_BYTE);
+            value = value < size ? 0 : value / size;
+        }
+        for (int32_t gate : joint.cone) compute(program.gates[gate]);
+        evaluate(joint.energies, choice);
+    }
+
+    void assign(const Joint& joint, Words chosen) {
+        int stride = 1;
+        for (int32_t variable : joint.variables) {
+            int size = program.size(variable);
+            Words own = size == joint.size ? chosen : Words{};
+            for (int value = stride; value < joint.size && size < joint.size; value++)
+                own += is_value(chosen, value) * uint32_t(value / stride % size);
+            assign(variable, own);
+            stride *= size;
+        }
+        for (int32_t gate : joint.cone) compute(program.gates[gate]);
     }
 
     /* From the excess of the energies at 1 over those at 0. */
-    Words chosen_bit() {
+    Words chosen_bit(const Choice& excess) {
         Words chosen = {};
         for (int q = 0; q < 4; q++) {
-            Reals odds_against = power_of_two(lower(penalty * hard->of[q] - beta * soft->of[q], repeated(100)));
-            chosen |= is_less(uniform(q) * (1 + odds_against), repeated(1)) << 8 * q;
+            Reals soft = excess.energies[SOFT].of[q];
+            if (program.has[COARSE]) soft += excess.energies[COARSE].of[q];
+            Reals log_against = lower(penalty * excess.energies[HARD].of[q] - beta * soft, repeated(100));
+            chosen |= is_less(uniform(q) * (1 + power_of_two(log_against)), repeated(1)) << 8 * q;
         }
         return chosen;
     }
 
-    Words chosen_value(int size) {
+    /* What the sums of choices leave out: two energies, which are exact, and a logarithm to base 2. */
+    struct Scale {
+        Quarters<Reals> hard, coarse, log;
+    };
+
+    /* Measures the exact energies from those of the choice that they favour, and folds the coarse into the soft. */
+    void rebase(Choice* all, int size, Scale& scale) const {
+        for (int q = 0; q < 4; q++) {
+            Reals least = scale.hard.of[q], best = repeated(-INFINITY);
+            for (int value = 0; value < size; value++) {
+                Reals hard = all[value].energies[HARD].of[q], coarse = all[value].energies[COARSE].of[q];
+                Reals log = beta * coarse + penalty * (least - hard);
+                scale.hard.of[q] = log > best ? hard : scale.hard.of[q];
+                scale.coarse.of[q] = log > best ? coarse : scale.coarse.of[q];
+                best = higher(best, log);
+            }
+            for (int value = 0; value < size; value++)
+                all[value].energies[SOFT].of[q] += all[value].energies[COARSE].of[q] - scale.coarse.of[q];
+        }
+    }
+
+    /* Sets each choice's `sum`. The heaviest weighs 1. */
+    template <bool WITH_SPREADS>
+    Scale add_up(Choice* all, int size) const {
         // The fewest failures are taken off first: the penalty may be so large that it would swamp the weights.
-        Quarters<Reals> least = hard[0], most = {}, total = {};
+        Scale scale = {all->energies[HARD], {}, {}};
+        Quarters<Reals> total = {};
         const float its_beta = beta, its_penalty = penalty;
+        const bool is_weighted = WITH_SPREADS || program.has[SOFT] || program.has[COARSE];
         for (int value = 1; value < size; value++)
-            for (int q = 0; q < 4; q++) least.of[q] = lower(least.of[q], hard[value].of[q]);
-        for (int value = 0; value < size && program.has[SOFT]; value++)
+            for (int q = 0; q < 4; q++) scale.hard.of[q] = lower(scale.hard.of[q], all[value].energies[HARD].of[q]);
+        if (program.has[COARSE]) rebase(all, size, scale);
+        for (int value = 0; value < size && is_weighted; value++)
             for (int q = 0; q < 4; q++) {
-                Reals log = its_beta * soft[value].of[q] + its_penalty * (least.of[q] - hard[value].of[q]);
-                sums[value].of[q] = log, most.of[q] = value ? higher(most.of[q], log) : log;
+                const Quarters<Reals>* energies = all[value].energies;
+                Reals log = its_beta * energies[SOFT].of[q] + its_penalty * (scale.hard.of[q] - energies[HARD].of[q]);
+                if (WITH_SPREADS) log += all[value].spread.of[q];
+                all[value].sum.of[q] = log, scale.log.of[q] = value ? higher(scale.log.of[q], log) : log;
             }
         for (int value = 0; value < size; value++)
             for (int q = 0; q < 4; q++) {
-                Reals log = program.has[SOFT] ? sums[value].of[q] - most.of[q]
-                                              : its_penalty * (least.of[q] - hard[value].of[q]);
-                sums[value].of[q] = total.of[q] += power_of_two(log);
+                Reals log = is_weighted ? all[value].sum.of[q] - scale.log.of[q]
+                                        : its_penalty * (scale.hard.of[q] - all[value].energies[HARD].of[q]);
+                all[value].sum.of[q] = total.of[q] += power_of_two(log);
             }
+        return scale;
+    }
+
+    template <bool WITH_SPREADS = false>
+    Words chosen_value(Choice* all, int size) {
+        add_up<WITH_SPREADS>(all, size);
+        Quarters<Reals> drawn;
         Words chosen = {};
-        for (int q = 0; q < 4; q++) total.of[q] *= uniform(q);
+        for (int q = 0; q < 4; q++) drawn.of[q] = all[size - 1].sum.of[q] * uniform(q);
         for (int value = 0; value < size - 1; value++)
-            for (int q = 0; q < 4; q++) chosen += is_less(sums[value].of[q], total.of[q]) << 8 * q;
+            for (int q = 0; q < 4; q++) chosen += is_less(all[value].sum.of[q], drawn.of[q]) << 8 * q;
         return chosen;
     }
 };

@@ -6,7 +6,7 @@
 #
 # In a tempered model a level is not a set but a weight on particles, which is 1 at level 0. The loop estimates
 # exp(log_size) times the mean weight at the target. Such a model overrides `log_gain`, and its moves keep the law
-# times the level's weight.
+# times the level's weight. It overrides `farthest_from` if a long step could gain weight where no particle is.
 
 from satcount.kernels.common cimport Rng, i64, random_below, u64
 from satcount.kernels.stop cimport Stop

@@ -22,6 +22,10 @@ cdef class LevelModel:
         """What a caller should see of particles that are given as rows of bytes."""
         return rows
 
+    def farthest_from(self, double level):
+        """The highest level that may follow this one, however alike the particles look."""
+        return self.target
+
     cdef int draw(self, void* particle) except -1 nogil:
         with gil:
             raise NotImplementedError

@@ -1,46 +1,40 @@
 /* Compiles a factor graph into the sums that a heat bath needs.
  *
- * An assignment has two energies: the hard one counts the factors that forbid it, and the soft one adds the
- * logarithms of its weights. Breaking a factor should not pay: a forbidden entry has its table's lowest weight, and a
- * factor counts several times if its variables have much weight to gain. Gates are not moved: they are computed again
- * whenever an input of theirs has moved.
+ * Gates are not moved: they are computed again whenever an input of theirs has moved. A variable with a well (wells.h)
+ * is drawn with its satellites summed out, and they are drawn after it.
  */
 #pragma once
 #include <array>
-#include <cmath>
-#include <deque>
 #include <numeric>
+#include <utility>
 
-#include "splitting/sums.h"
+#include "splitting/wells.h"
 
 namespace tempering {
 
-/* The arrays of satcount/cnf/factor_graph/graph.py. */
-struct GraphArrays {
-    int32_t variables, tables, clauses, gates;
-    const int32_t *scopes, *clause_values, *gate_variables, *definitions;
-    const int64_t *first_values, *scope_starts, *table_starts, *clause_starts;
-    const double *log_weights, *log_tables, *log_failures;
-};
-
-// What a unit of hard energy costs, in logarithms, once the weights have their full strength. It is high enough that
-// weights seldom buy a failure, and low enough that moves still pass through some.
-constexpr double FULL_PENALTY = 8;
-
-enum Energy { HARD, SOFT };
-using Energies = std::array<Sum, 2>;
+using Energies = std::array<Sum, 3>;
 
 struct Gate {
     int32_t variable;
     Sum value;
 };
 
+/* Variables whose joint values are tried one after another. The first runs fastest. */
+struct Joint {
+    std::vector<int32_t> variables;
+    int size = 1;
+    std::vector<int32_t> cone;  // the gates that depend on them, in order
+    Energies energies;          // of the factors that they can change
+};
+
+/* A plain move has energies, and any other has joints. */
 struct Move {
     int32_t variable;
-    std::vector<int32_t> cone;  // the gates that depend on it, in order
-    // With a cone, one entry: the energies of all factors that the move can change. Else one for each value: its
-    // energies, up to a term that all values share. Of two values, only the second's excess over the first.
+    // For each value, up to a term that all values share. Of two values, only the second's excess over the first.
     std::vector<Energies> energies;
+    // The variable itself, and then its satellites. No factor is in two of them, so given the first the others are
+    // independent.
+    std::vector<Joint> joints;
 };
 
 class Moves {
@@ -48,122 +42,84 @@ class Moves {
     std::vector<int64_t> first_rows;
     std::vector<Gate> gates;
     std::vector<Move> moves;
-    std::vector<Energies> whole;   // of all factors, in pieces that single precision adds up well
-    bool has[2] = {false, false};  // by energy: whether it is anything but 0
+    std::vector<Energies> whole;  // of all factors, in pieces that single precision adds up well
+    bool has[3] = {};             // by energy: whether it is anything but 0
+    double log_scale = 0;         // of the weights, which the energies leave out
+    Well wells;                   // the most of each measure
     // For 64 particles, in roughly nanoseconds: a sweep; and their way into the lanes and out, with their energies.
     double sweep_cost = 0, visit_cost = 0;
 
     int size(int variable) const { return int(first_rows[variable + 1] - first_rows[variable]); }
 
     /* False, at an early point, if a sweep would cost more than `most`. */
-    bool compile(const GraphArrays& graph, double most) {
-        first_rows.assign(graph.first_values, graph.first_values + graph.variables + 1);
-        read_factors(graph);
-        stiffen_constraints();
-        readers.resize(graph.variables);
-        std::vector<uint8_t> is_gate(graph.variables, 0);
-        for (int gate = 0; gate < graph.gates; gate++) {
-            is_gate[graph.gate_variables[gate]] = 1;
-            add_gate(graph.gate_variables[gate], factors[graph.definitions[gate]]);
-        }
-        visit_cost = BLOCK_COST + CARRY_COST * graph.variables + first_rows.back();
-        for (size_t first = 0; first < factors.size(); first += PIECE) {
-            std::vector<int32_t> piece(std::min(PIECE, factors.size() - first));
+    bool compile(const GraphArrays& graph, double most);
+
+   private:
+    std::deque<std::vector<float>> tables;  // lookups point into these
+};
+
+class MoveCompiler {
+   public:
+    Factors factors;
+
+    MoveCompiler(const GraphArrays& graph, Moves& result)
+        : factors(graph), program(result), first_rows(graph.first_values), is_gate(graph.variables, 0),
+          readers(graph.variables), in_cone(graph.gates, 0), claimed_for(factors.all.size(), -1) {
+        for (int gate = 0; gate < graph.gates; gate++)
+            add_gate(graph.gate_variables[gate], factors.all[graph.definitions[gate]]);
+    }
+
+    void add_whole() {
+        program.visit_cost = BLOCK_COST + CARRY_COST * is_gate.size() + program.first_rows.back();
+        for (size_t first = 0; first < factors.all.size(); first += PIECE) {
+            std::vector<int32_t> piece(std::min(PIECE, factors.all.size() - first));
             std::iota(piece.begin(), piece.end(), int32_t(first));
-            visit_cost += PIECE_COST + cost_of(whole.emplace_back(energies_of(piece)));
+            program.visit_cost += PIECE_COST + cost_of(program.whole.emplace_back(energies_of(piece)));
         }
-        seen.assign(gates.size(), -1);
-        for (int variable = 0; variable < graph.variables && sweep_cost <= most; variable++)
-            if (!is_gate[variable]) add_move(variable);
-        factors = {}, factors_of = {}, readers = {};
-        return sweep_cost <= most;
+    }
+
+    void add_move(int variable) {
+        if (is_gate[variable]) return;
+        Move& move = program.moves.emplace_back();
+        move.variable = variable;
+        program.sweep_cost += UPDATE_COST + VALUE_COST * (size(variable) == 2 ? 1 : size(variable));
+        std::vector<Joint> satellites = satellites_of(variable);
+        if (!satellites.empty() || !readers[variable].empty()) return add_joints(move, std::move(satellites));
+        for (int value = size(variable) == 2; value < size(variable); value++) {
+            Energies& energies = move.energies.emplace_back();
+            for (Energy energy : ENERGIES) {
+                SumBuilder sum = builder();
+                add_energy_at(variable, value, energy, 1, sum);
+                if (size(variable) == 2) add_energy_at(variable, 0, energy, -1, sum);
+                energies[energy] = sum.finish();
+            }
+            program.sweep_cost += cost_of(energies);
+        }
     }
 
    private:
     static constexpr double UPDATE_COST = 18, VALUE_COST = 15, GATE_COST = 10;
     static constexpr double BLOCK_COST = 600, CARRY_COST = 25, PIECE_COST = 60;
-    static constexpr double STIFFEST = 1000;
     static constexpr size_t PIECE = 256;  // factors
+    static constexpr size_t LARGEST_SATELLITE_CONE = 16;
 
-    /* A table has its entries by energy, or null where all are 0. A clause has values, and an energy if it fails. */
-    struct Factor {
-        std::vector<Axis> axes;
-        float* entries[2] = {nullptr, nullptr};
-        std::vector<int32_t> values;
-        double failure[2] = {0, 0};
+    /* What a change of some variables reaches, both ascending. */
+    struct Reach {
+        std::vector<int32_t> cone, factors;
     };
 
-    std::deque<std::vector<float>> tables;  // lookups point into these
-    std::vector<Factor> factors;
-    std::vector<std::vector<int32_t>> factors_of, readers;  // by variable; its readers are gates
-    std::vector<int32_t> seen;                              // by gate: the last variable in whose cone it was
+    Moves& program;
+    const int64_t* first_rows;
+    std::vector<uint8_t> is_gate;
+    std::vector<std::vector<int32_t>> readers;  // by variable: the gates that read it
+    std::vector<uint8_t> in_cone;               // by gate; all 0 between calls of `reach_of`
+    std::vector<int32_t> claimed_for;           // by factor: the last hub to whose satellites it belonged
 
-    SumBuilder builder() const { return SumBuilder(first_rows.data()); }
+    int size(int variable) const { return factors.size(variable); }
+
+    SumBuilder builder() const { return SumBuilder(first_rows); }
 
     bool owns(int variable, int32_t row) const { return first_rows[variable] <= row && row < first_rows[variable + 1]; }
-
-    void read_factors(const GraphArrays& graph) {
-        for (int table = 0; table < graph.tables; table++)
-            add_table(graph.scopes + graph.scope_starts[table], graph.scopes + graph.scope_starts[table + 1],
-                      graph.log_tables + graph.table_starts[table]);
-        for (int clause = 0; clause < graph.clauses; clause++) {
-            Factor& factor = factors.emplace_back();
-            const int32_t* values = graph.clause_values;
-            factor.values.assign(values + graph.clause_starts[clause], values + graph.clause_starts[clause + 1]);
-            for (int32_t row : factor.values) {
-                int variable = int(std::upper_bound(first_rows.begin(), first_rows.end(), row) - ++first_rows.begin());
-                if (factor.axes.empty() || factor.axes.back().variable != variable)
-                    factor.axes.push_back({variable, size(variable), 0});
-            }
-            Energy energy = std::isinf(graph.log_failures[clause]) ? HARD : SOFT;
-            factor.failure[energy] = energy == HARD ? 1 : graph.log_failures[clause];
-            has[energy] = true;
-        }
-        for (int32_t variable = 0; variable < graph.variables; variable++)
-            add_table(&variable, &variable + 1, graph.log_weights + first_rows[variable]);
-        factors_of.resize(graph.variables);
-        for (size_t index = 0; index < factors.size(); index++)
-            for (const Axis& axis : factors[index].axes) factors_of[axis.variable].push_back(int32_t(index));
-    }
-
-    void add_table(const int32_t* first, const int32_t* end, const double* logs) {
-        Factor& factor = factors.emplace_back();
-        int32_t cells = 1;
-        for (; end > first; cells *= size(*--end)) factor.axes.push_back({end[-1], size(end[-1]), cells});
-        double lowest = INFINITY;
-        for (int cell = 0; cell < cells; cell++)
-            if (!std::isinf(logs[cell])) lowest = std::min(lowest, logs[cell]);
-        if (std::isinf(lowest)) lowest = 0;
-        for (Energy energy : {HARD, SOFT}) {
-            std::vector<float> entries(cells);
-            for (int cell = 0; cell < cells; cell++)
-                entries[cell] = energy == HARD ? std::isinf(logs[cell]) : float(std::max(logs[cell], lowest));
-            if (std::count(entries.begin(), entries.end(), 0.f) == cells) continue;
-            factor.entries[energy] = tables.emplace_back(std::move(entries)).data();
-            has[energy] = true;
-        }
-    }
-
-    /* By whole numbers, so that hard energies stay exact. */
-    void stiffen_constraints() {
-        std::vector<double> stakes(factors_of.size(), 0);  // by variable: the widest range of one of its factors
-        for (const Factor& factor : factors) {
-            double range = std::abs(factor.failure[SOFT]);
-            if (const float* logs = factor.entries[SOFT]) {
-                auto [lowest, highest] = std::minmax_element(logs, logs + Slice{logs, factor.axes}.cells());
-                range = *highest - *lowest;
-            }
-            for (const Axis& axis : factor.axes) stakes[axis.variable] = std::max(stakes[axis.variable], range);
-        }
-        for (Factor& factor : factors) {
-            double stake = 0;
-            for (const Axis& axis : factor.axes) stake = std::max(stake, stakes[axis.variable]);
-            float times = float(1 + std::min(std::floor(stake / FULL_PENALTY), STIFFEST));
-            factor.failure[HARD] *= times;
-            if (float* failures = factor.entries[HARD])
-                for (int64_t cell = Slice{failures, factor.axes}.cells(); cell--;) failures[cell] *= times;
-        }
-    }
 
     /* The table's other axes, at one value of the variable. */
     static Slice slice_of(const Factor& table, Energy energy, int variable, int value) {
@@ -190,7 +146,7 @@ class Moves {
         SumBuilder value = builder();
         if (definition.values.empty()) {
             Slice inputs = slice_of(definition, HARD, variable, 0);
-            std::vector<float>& allowed = tables.emplace_back(inputs.cells(), 0.f);
+            std::vector<float>& allowed = factors.tables.emplace_back(inputs.cells(), 0.f);
             size_t met = 0;
             for (int each = 0; each < size(variable); each++) {
                 Slice forbidden = slice_of(definition, HARD, variable, each);
@@ -208,16 +164,17 @@ class Moves {
             definition.failure[HARD] = 0;
         }
         for (const Axis& axis : definition.axes)
-            if (axis.variable != variable) readers[axis.variable].push_back(int32_t(gates.size()));
-        gates.push_back({variable, value.finish()});
+            if (axis.variable != variable) readers[axis.variable].push_back(int32_t(program.gates.size()));
+        program.gates.push_back({variable, value.finish()});
+        is_gate[variable] = 1;
     }
 
     Energies energies_of(const std::vector<int32_t>& indices) const {
         Energies energies;
-        for (Energy energy : {HARD, SOFT}) {
+        for (Energy energy : ENERGIES) {
             SumBuilder sum = builder();
             for (int32_t index : indices) {
-                const Factor& factor = factors[index];
+                const Factor& factor = factors.all[index];
                 if (factor.entries[energy]) sum.add({factor.entries[energy], factor.axes}, 1);
                 if (factor.failure[energy]) sum.add_clause(factor.values, factor.failure[energy]);
             }
@@ -227,8 +184,8 @@ class Moves {
     }
 
     void add_energy_at(int variable, int value, Energy energy, float sign, SumBuilder& sum) const {
-        for (int32_t index : factors_of[variable]) {
-            const Factor& factor = factors[index];
+        for (int32_t index : factors.of[variable]) {
+            const Factor& factor = factors.all[index];
             if (factor.entries[energy]) sum.add(slice_of(factor, energy, variable, value), sign);
             if (!factor.failure[energy]) continue;
             // Charge the values that leave the clause to the others, or credit the rest, whichever are fewer.
@@ -239,43 +196,82 @@ class Moves {
         }
     }
 
-    static double cost_of(const Energies& energies) { return energies[HARD].cost + energies[SOFT].cost; }
-
-    void add_move(int variable) {
-        Move& move = moves.emplace_back();
-        move.variable = variable;
-        sweep_cost += UPDATE_COST + VALUE_COST * (size(variable) == 2 ? 1 : size(variable));
-        if (!readers[variable].empty()) return add_cone(move);
-        for (int value = size(variable) == 2; value < size(variable); value++) {
-            Energies& energies = move.energies.emplace_back();
-            for (Energy energy : {HARD, SOFT}) {
-                SumBuilder sum = builder();
-                add_energy_at(variable, value, energy, 1, sum);
-                if (size(variable) == 2) add_energy_at(variable, 0, energy, -1, sum);
-                energies[energy] = sum.finish();
-            }
-            sweep_cost += cost_of(energies);
-        }
+    double cost_of(const Energies& energies) const {
+        return energies[HARD].cost + energies[SOFT].cost + (factors.has[COARSE] ? energies[COARSE].cost : 0);
     }
 
-    void add_cone(Move& move) {
-        std::vector<int32_t> changed = {move.variable}, touched;
-        for (size_t head = 0; head < changed.size(); head++) {
-            touched.insert(touched.end(), factors_of[changed[head]].begin(), factors_of[changed[head]].end());
-            for (int32_t gate : readers[changed[head]]) {
-                if (seen[gate] == move.variable) continue;
-                seen[gate] = move.variable;
-                move.cone.push_back(gate);
-                changed.push_back(gates[gate].variable);
-                sweep_cost += (size(move.variable) + 1) * (GATE_COST + gates[gate].value.cost);
-            }
+    double cone_cost_of(const Joint& joint) const {
+        double cost = GATE_COST * (joint.variables.size() - 1);
+        for (int32_t gate : joint.cone) cost += GATE_COST + program.gates[gate].value.cost;
+        return cost;
+    }
+
+    /* It breaks off once the cone has more than `most` gates. */
+    Reach reach_of(std::vector<int32_t> changed, size_t most = SIZE_MAX) {
+        Reach reach;
+        for (size_t head = 0; head < changed.size() && reach.cone.size() <= most; head++) {
+            const std::vector<int32_t>& own = factors.of[changed[head]];
+            reach.factors.insert(reach.factors.end(), own.begin(), own.end());
+            for (int32_t gate : readers[changed[head]])
+                if (!std::exchange(in_cone[gate], 1))
+                    reach.cone.push_back(gate), changed.push_back(program.gates[gate].variable);
         }
-        std::sort(move.cone.begin(), move.cone.end());
-        std::sort(touched.begin(), touched.end());
-        touched.erase(std::unique(touched.begin(), touched.end()), touched.end());
-        move.energies.push_back(energies_of(touched));
-        sweep_cost += size(move.variable) * cost_of(move.energies[0]);
+        for (int32_t gate : reach.cone) in_cone[gate] = 0;
+        std::sort(reach.cone.begin(), reach.cone.end());
+        std::sort(reach.factors.begin(), reach.factors.end());
+        reach.factors.erase(std::unique(reach.factors.begin(), reach.factors.end()), reach.factors.end());
+        return reach;
+    }
+
+    /* None unless the hub has a well. Their factors are claimed for it. */
+    std::vector<Joint> satellites_of(int hub) {
+        std::vector<Joint> satellites;
+        WellFinder finder(factors, is_gate);
+        Well well = finder.deepest(hub);
+        if (!well.depth()) return satellites;
+        program.wells.narrowness = std::max(program.wells.narrowness, well.narrowness);
+        program.wells.reward = std::max(program.wells.reward, well.reward);
+        auto is_claimed = [&](int32_t index) { return claimed_for[index] == hub; };
+        for (int32_t index : factors.of[hub]) {
+            Joint joint;
+            for (const Axis& axis : finder.satellites(hub, factors.all[index])) {
+                Reach reach = reach_of({axis.variable}, LARGEST_SATELLITE_CONE);
+                if (reach.cone.size() > LARGEST_SATELLITE_CONE) continue;
+                if (std::any_of(reach.factors.begin(), reach.factors.end(), is_claimed)) continue;
+                joint.variables.push_back(axis.variable), joint.size *= axis.size;
+            }
+            if (joint.variables.empty()) continue;
+            Reach reach = reach_of(joint.variables);
+            for (int32_t claimed : reach.factors) claimed_for[claimed] = hub;
+            joint.cone = std::move(reach.cone), joint.energies = energies_of(reach.factors);
+            satellites.push_back(std::move(joint));
+        }
+        return satellites;
+    }
+
+    void add_joints(Move& move, std::vector<Joint> satellites) {
+        int values = size(move.variable);
+        auto [cone, left] = reach_of({move.variable});
+        auto is_claimed = [&](int32_t index) { return claimed_for[index] == move.variable; };
+        left.erase(std::remove_if(left.begin(), left.end(), is_claimed), left.end());
+        const Joint& own = move.joints.emplace_back(Joint{{move.variable}, values, cone, energies_of(left)});
+        program.sweep_cost += (values + 1) * cone_cost_of(own) + values * cost_of(own.energies);
+        for (Joint& joint : satellites) {
+            double trial = VALUE_COST + cone_cost_of(joint) + cost_of(joint.energies);
+            program.sweep_cost += (values + 1) * (UPDATE_COST + joint.size * trial);
+            move.joints.push_back(std::move(joint));
+        }
     }
 };
+
+inline bool Moves::compile(const GraphArrays& graph, double most) {
+    first_rows.assign(graph.first_values, graph.first_values + graph.variables + 1);
+    MoveCompiler compiler(graph, *this);
+    compiler.add_whole();
+    for (int variable = 0; variable < graph.variables && sweep_cost <= most; variable++) compiler.add_move(variable);
+    std::copy_n(compiler.factors.has, 3, has);
+    log_scale = compiler.factors.log_scale, tables = std::move(compiler.factors.tables);
+    return sweep_cost <= most;
+}
 
 }  // namespace tempering

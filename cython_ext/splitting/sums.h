@@ -35,11 +35,13 @@ struct Slice {
         return product;
     }
 
-    float operator[](int64_t cell) const {
-        const float* entry = first;
-        for (const Axis& axis : axes) entry += cell % axis.size * axis.stride, cell /= axis.size;
-        return *entry;
+    int64_t place_of(int64_t cell) const {
+        int64_t place = 0;
+        for (const Axis& axis : axes) place += cell % axis.size * axis.stride, cell /= axis.size;
+        return place;
     }
+
+    float operator[](int64_t cell) const { return first[place_of(cell)]; }
 };
 
 struct Lookup {

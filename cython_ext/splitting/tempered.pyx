@@ -1,10 +1,12 @@
 """The tempered level model of a factor graph. Its moves are in heat_bath.h."""
 
 from libc.math cimport INFINITY, exp, round
+from libc.stdint cimport INT32_MAX
 from libcpp cimport bool as cbool
 from libcpp.vector cimport vector
 
 from satcount.kernels.common cimport i32, i64, random_unit, random_word, u64
+from satcount.kernels.limits cimport check_limit
 from satcount.kernels.sat.budget cimport Budget, stop_is_due
 from satcount.kernels.splitting.levels cimport LevelModel, mixed
 
@@ -32,17 +34,22 @@ cdef extern from "splitting/heat_bath.h" namespace "tempering" nogil:
         cbool random_scan
         u64 seed
 
+    cdef cppclass Well:
+        double narrowness, reward
+
     cdef cppclass Moves:
-        double sweep_cost, visit_cost
+        double sweep_cost, visit_cost, log_scale
+        Well wells
         cbool compile(const GraphArrays& graph, double most) except +
 
-    const int ENERGY_BYTES
+    const int ENERGY_BYTES, MOST_VALUES
     const double FULL_PENALTY
     enum: HARD, SOFT
     void run_within(int bits, const Moves& program, const Job& job, vector[char]& scratch, Budget& budget) except +
 
 cdef i64 LANES = 64
 BLOCK = LANES  # fewer particles than this cost as much
+cdef double WELL_GROWTH = 2  # the most that the logarithm of a well's weight may gain from one level to the next
 
 
 class TooCostly(Exception):
@@ -87,6 +94,9 @@ cdef class GraphModel(LevelModel):
         cdef GraphArrays arrays
         cdef bint affordable
         first_values = graph.first_values
+        check_limit(graph.sizes.max(initial=0), MOST_VALUES, "the number of a variable's values")
+        check_limit(first_values.max(), INT32_MAX, "the number of all values")
+        check_limit(np.diff(graph.table_starts).max(initial=0), INT32_MAX, "the size of a table")
         arrays.variables, arrays.gates = graph.variables, len(graph.gates)
         arrays.tables, arrays.clauses = len(graph.scopes), len(graph.clauses)
         arrays.first_values, arrays.log_weights = offsets(first_values), reals(graph.log_weights)
@@ -99,10 +109,11 @@ cdef class GraphModel(LevelModel):
             affordable = self.program.compile(arrays, most_sweep_work)
         if not affordable:
             raise TooCostly
-        log_size = graph.log_constant + np.log(np.delete(graph.sizes, graph.gates)).sum()
+        self.log_constant = graph.log_constant + self.program.log_scale
+        log_size = self.log_constant + np.log(np.delete(graph.sizes, graph.gates)).sum()
         LevelModel.__init__(self, ENERGY_BYTES + graph.variables, 1, log_size)
         self.variables, self.vector_bits, self.tempered = graph.variables, vector_bits, True
-        self.tells_models_apart, self.log_constant = tells_models_apart, graph.log_constant
+        self.tells_models_apart = tells_models_apart
 
     @property
     def sweep_work(self):
@@ -113,6 +124,18 @@ cdef class GraphModel(LevelModel):
     def visit_work(self):
         """What a move of a block costs beside its sweeps."""
         return self.program.visit_cost
+
+    def farthest_from(self, double level):
+        """No particle shows a well before it fills, so the steps are bounded by how fast one can grow.
+
+        One that is about to fill at b has b times its reward near its narrowness, which bounds that reward too.
+        """
+        cdef double b = coldness(level)
+        cdef Well wells = self.program.wells
+        if b >= 1 or not wells.reward:
+            return self.target
+        b = min(b + WELL_GROWTH * max(1 / wells.reward, b / wells.narrowness), 1.0)
+        return b / (1 + b)
 
     def view(self, rows):
         """The values of the graph's variables."""

@@ -113,16 +113,16 @@ def _resample(population: Population, below: float, level: float, policy: Policy
 
 def _next_temperature(population: Population, below: float, policy: Policy) -> float:
     """The level above `below` at which the gains leave an effective share `rarity` of the population."""
-    target = population.model.target
-    if population.weigh(below, target)[1] >= min(policy.rarity, _LAST_SHARE):
-        return target
+    farthest = population.model.farthest_from(below)
+    if farthest == population.model.target and population.weigh(below, farthest)[1] >= min(policy.rarity, _LAST_SHARE):
+        return farthest
 
     def is_gentle(step: float) -> bool:
         return step < _SMALLEST_STEP or population.weigh(below, below + step)[1] >= policy.rarity
 
-    steep = target - below
-    if is_gentle(steep * (1 - _SMALLEST_STEP)):  # the particles are alike, and only the target tells them apart
-        return target
+    steep = farthest - below
+    if is_gentle(steep * (1 - _SMALLEST_STEP)):  # the particles are alike, and at most the target tells them apart
+        return farthest
     while not is_gentle(gentle := steep / 4):
         steep = gentle
     for _ in range(_BISECTIONS):

@@ -3,6 +3,7 @@
 import itertools
 import math
 from dataclasses import replace
+from decimal import Decimal
 
 import numpy as np
 import pytest
@@ -10,20 +11,23 @@ from numpy.random import SeedSequence
 from scipy.stats import chisquare
 
 import satcount
-from satcount.cnf.factor_graph import factor_graph_of
+from satcount.cnf.factor_graph import FactorGraph, factor_graph_of
+from satcount.cnf.formula import Clauses
 from satcount.counting.options import COUNT_OPTIONS
 from satcount.kernels.enumeration.walk import OutOfWork
 from satcount.kernels.splitting.levels import Population
 from satcount.kernels.splitting.tempered import GraphModel, TooCostly
 from satcount.kernels.stop import Cancelled, Stop
 from satcount.methods.splitting.climb import Policy, climb, log_product
-from satcount.methods.splitting.strategies import strategies
+from satcount.methods.splitting.strategies import race_on_graph, strategies
 from satcount.options import Options
+from satcount.schedule.scheduler import settle
 from satcount.schedule.supervisor import Supervisor
 from satcount.workers.recipe import NO_LIMIT
 from support.distributions import weighed_assignments
 from support.encodings import Encoder, complete_network
 from support.formulas import brute_force, formula_of, latin_squares, random_clauses
+from support.runs import run_with
 
 
 def circuit():
@@ -122,6 +126,41 @@ def test_both_phases_of_a_magnet_are_counted():
     formula, log_count = magnet(20, 0.1, (0.45, -0.4))
     result = count(formula, epsilon=0.03)
     assert result.log10 * math.log(10) == pytest.approx(log_count, abs=0.04)
+
+
+def graph_of_tables(bits, tables):
+    with np.errstate(divide="ignore"):
+        logs = np.log([entries for _, entries in tables]).ravel()
+    scopes, starts = Clauses.of(scope for scope, _ in tables), np.arange(0, len(logs) + 1, 4)
+    none, nothing = Clauses.of(), np.zeros(0, np.int32)
+    sizes, meanings = np.full(bits, 2, np.int32), Clauses.of([[]] * 2 * bits)
+    return FactorGraph(
+        sizes, 0, np.zeros(2 * bits), scopes, starts, logs, none, np.zeros(0), nothing, nothing, meanings
+    )
+
+
+def test_a_value_that_pins_many_neighbours_keeps_its_share():
+    """Each hub is true in half of the weight, but at a high temperature in almost none."""
+    hubs, each = 3, 40
+    tables = [((hub, hubs + hub * each + k), [[1, 1], [0, 2]]) for hub in range(hubs) for k in range(each)]
+    run = run_with(epsilon=0.03)
+    found = settle(race_on_graph(graph_of_tables(hubs * (each + 1), tables), run), run)
+    assert found.log_value == pytest.approx(hubs * (each + 1) * math.log(2), abs=0.03)
+
+
+@pytest.mark.parametrize("scale", ["1e-30000", "1e30000"])
+def test_the_scale_of_the_weights_changes_nothing_but_the_scale(scale):
+    formula = formula_of(18, random_clauses(18, 50, 5), weights={v: (v / 10, 1) for v in range(1, 19)})
+    weights = {v: (a * Decimal(scale), b * Decimal(scale)) for v, (a, b) in formula.weights.items()}
+    plain, scaled = (count(each, epsilon=0.03) for each in (formula, replace(formula, weights=weights)))
+    assert scaled.log10 - 18 * int(scale[2:]) == pytest.approx(plain.log10, abs=1e-6)
+    assert plain.count == pytest.approx(brute_force(formula), rel=0.03)
+
+
+def test_the_kernel_refuses_more_values_than_a_byte_holds():
+    graph = graph_of("magnet")
+    with pytest.raises(ValueError, match="the kernel's limit is 256"):
+        GraphModel(replace(graph, sizes=np.append(graph.sizes, 257).astype(np.int32)))
 
 
 @pytest.mark.parametrize("method", ["splitting", "capture-recapture"])
