@@ -18,10 +18,11 @@ from satcount.schedule.portfolio import Portfolio
 from satcount.schedule.restarts import Restarts
 from satcount.schedule.run import Run
 from satcount.schedule.scheduler import is_enough, settle
-from satcount.schedule.task import Deferred, Known, Task
+from satcount.schedule.task import Deferred, Known, Task, converted
 
 _LITERAL_WORK = 2000  # to encode, simplify and preprocess a formula, for each of its literals
 _FORMULA_BRANCH, _TEMPERING_BRANCH = 1 << 10, 1 << 9
+_EACH_RISK = 0.5  # of what is left of delta, for one sampler after the other
 
 FormulaMaker = Callable[[Formula, Run], Task | None]
 
@@ -34,19 +35,23 @@ def task_of(problem: Problem, method: str, run: Run) -> Task:
         return Known(_searched_to_the_end(problem, run))
     if method == "auto":
         return _auto(problem, run)
-    named = _sampler(problem, method, problem.samplers()[method], run)
-    return Portfolio(method, run, {named: policy.ONLY, **auditors(problem, method, run)})
+    checks = _auditors(problem, method, run)
+    if make := problem.named_samplers().get(method):
+        named = converted(make(run.times(problem.factor)), lambda finding: finding.times(problem.factor))
+    else:
+        named = _sampler(problem, method, problem.samplers()[method], run)
+    return Portfolio(method, run, {named: policy.ONLY, **checks})
 
 
-def auditors(problem: Problem, method: str, run: Run) -> dict[Task, Role]:
+def _auditors(problem: Problem, method: str, run: Run) -> dict[Task, Role]:
     """The other kinds of method, to check one that was asked for by name. None costs anything until it is asked."""
     run = run.for_audit()
     roles: dict[Task, Role] = {Restarts("exact", partial(_search, problem, run)): policy.AUDITING_SEARCH}
     for key, (name, make) in enumerate(problem.rivals().items()):
-        if name != method:
-            roles[_sampler(problem, name, make, run.branch(key))] = policy.AUDITOR
-    if "splitting" not in problem.rivals():
-        roles[_on_formula("splitting", _tempered, problem, run.branch(_TEMPERING_BRANCH))] = policy.AUDITOR
+        if policy.kind_of(name) != policy.kind_of(method):
+            roles[_sampler(problem, name, make, run.branch(key).risking(_EACH_RISK))] = policy.AUDITOR
+    if "splitting" not in (*problem.rivals(), policy.kind_of(method)):
+        roles[_tempered_formula(problem, run)] = policy.AUDITOR
     roles[through_formula(problem, run)] = policy.AUDITING_FORMULA
     return roles
 
@@ -67,20 +72,19 @@ def _auto(problem: Problem, run: Run) -> Task:
     roles: dict[Task, Role] = {}
     formula_answers = may_use_formula(problem, run) and (needs_proof or not problem.distrusts_formula)
     rivals, formula_leads = problem.rivals(), problem.suits_formula and formula_answers
-    sampling = run.risking((1 - policy.FORMULA_RISK) / (len(rivals) + 1))
+    on_formula = run.risking(policy.FORMULA_RISK) if formula_answers else run.for_audit()
     for key, (name, make) in enumerate(rivals.items()):
         role = policy.SECOND_SAMPLER if key else policy.SAMPLER
         role = role if formula_leads else replace(role, start=0)  # the problem's own search has had its head start
-        roles[_sampler(problem, name, make, sampling.branch(key))] = role
+        roles[_sampler(problem, name, make, run.branch(key).risking(_EACH_RISK))] = role
     roles[search] = policy.RESTARTED_SEARCH
     if "splitting" not in rivals:  # within the formula's portfolio it would get too little to object
-        tempered = _on_formula("splitting", _tempered, problem, sampling.branch(_TEMPERING_BRANCH))
-        roles[tempered] = policy.SECOND_SAMPLER if formula_answers else policy.AUDITOR
+        roles[_tempered_formula(problem, run)] = policy.SECOND_SAMPLER if formula_answers else policy.AUDITOR
     if formula_answers:
         role = policy.SEARCH if formula_leads else policy.FORMULA
-        roles[through_formula(problem, run.proving(policy.FORMULA_RISK))] = role
+        roles[through_formula(problem, on_formula)] = role
     else:
-        roles[through_formula(problem, run.for_audit())] = policy.AUDITING_FORMULA
+        roles[through_formula(problem, on_formula)] = policy.AUDITING_FORMULA
     return Portfolio("auto", run, roles)
 
 
@@ -106,6 +110,10 @@ def _sampler(problem: Problem, name: str, make: Maker, run: Run) -> Task:
 
 def through_formula(problem: Problem, run: Run) -> Task:
     return _on_formula("cnf", _formula_portfolio, problem, run)
+
+
+def _tempered_formula(problem: Problem, run: Run) -> Task:
+    return _on_formula("splitting", _tempered, problem, run.branch(_TEMPERING_BRANCH).risking(_EACH_RISK))
 
 
 def _on_formula(name: str, make: FormulaMaker, problem: Problem, run: Run) -> Task:

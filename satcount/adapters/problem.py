@@ -47,13 +47,17 @@ class Problem(ABC):
         """By method, the tasks that sample the problem itself. In `auto` the first leads, and the others check it."""
         return {}
 
+    def named_samplers(self) -> Mapping[str, Maker]:
+        """By method, those that run only when they are named. A maker may run a pilot that cannot pause."""
+        return {}
+
     def routes(self) -> Mapping[str, Route]:
-        """By method, what runs on the problem itself only when it is named, and cannot pause."""
+        """By method, whole runs that take the place of the usual portfolio, and have their own audit."""
         return {}
 
     def direct_methods(self) -> list[str]:
         samplers = self.samplers()
-        return list(dict.fromkeys(["auto", *samplers, "exact", *self.routes()] if samplers else self.routes()))
+        return list(dict.fromkeys(["auto", *samplers, "exact", *self.named_samplers()] if samplers else self.routes()))
 
     def rivals(self) -> Mapping[str, Maker]:
         """The samplers that enter `auto`, and that audit a named method."""

@@ -4,11 +4,10 @@ import math
 import os
 from collections.abc import Callable, Iterable, Mapping
 from decimal import Decimal
-from functools import partial
 from typing import Any
 
 from satcount.adapters.options import EMIT_CNF, IMPORTANCE, VIA
-from satcount.adapters.portfolio import auditors, may_use_formula, task_of
+from satcount.adapters.portfolio import may_use_formula, task_of
 from satcount.adapters.problem import Problem, formula_of
 from satcount.cnf.formula import Formula
 from satcount.errors import InputError
@@ -18,7 +17,6 @@ from satcount.results.estimate import Estimate
 from satcount.results.result import Result
 from satcount.schedule.run import Run
 from satcount.schedule.scheduler import settle
-from satcount.schedule.second_opinion import SecondOpinion
 from satcount.schedule.supervisor import supervise
 
 Load = Callable[[Any, Run], Problem]
@@ -66,13 +64,7 @@ def _count_directly(problem: Problem, method: str, run: Run) -> Estimate:
     route = problem.routes().get(method)
     if route is None or problem.evident(run) is not None:
         return settle(task_of(problem, method, run), run)
-
-    def scaled(run: Run) -> Estimate:
-        return route(run.times(problem.factor)).times(problem.factor)
-
-    if not problem.samplers():
-        return scaled(run)
-    return SecondOpinion(partial(auditors, problem, method, run)).on(scaled, run)
+    return route(run.times(problem.factor)).times(problem.factor)
 
 
 def _count_encoded(formula: Formula, run: Run) -> Estimate:

@@ -1,8 +1,7 @@
 """Splitting of a problem's own level model: as a rival and auditor, or as the method that was asked for."""
 
-from satcount.methods.splitting.capture import count_by_recapture
+from satcount.methods.splitting.capture import recapture_task
 from satcount.methods.splitting.engine import Splitting
-from satcount.results.estimate import Estimate
 from satcount.schedule import policy
 from satcount.schedule.restarts import Restarts
 from satcount.schedule.run import Run
@@ -24,5 +23,5 @@ def splitting_task(splitting: Splitting, sweep_work: float, run: Run) -> Task:
     return Restarts("splitting", after_pilot, max(policy.FIRST_RESTART, pilot_work))
 
 
-def count_by_levels(splitting: Splitting, method: str, run: Run) -> Estimate:
-    return splitting.count(run) if method == "splitting" else count_by_recapture(splitting, run)
+def named_task(splitting: Splitting, method: str, run: Run) -> Task:
+    return splitting.task(run) if method == "splitting" else recapture_task(splitting, run)

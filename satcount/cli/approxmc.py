@@ -41,6 +41,7 @@ def _add_flags(parser: Parser) -> None:
 def _answer(path: str, given: argparse.Namespace) -> str:
     from satcount.api.drop_in import cells_and_hashes, count_as_approxmc, read_formula
     from satcount.numbers import digits_of
+    from satcount.results.result import UNCONFIRMED, is_unconfirmed
 
     formula = read_formula(path, time_limit=given.time_limit)
     if formula.weights is not None or not isinstance(formula.multiplier, int):
@@ -49,8 +50,9 @@ def _answer(path: str, given: argparse.Namespace) -> str:
     result = count_as_approxmc(formula, given.epsilon, given.delta, given.proofs_only, **common_options(given))
     cells, hashes = cells_and_hashes(result)
     claim = _CLAIMS[result.guarantee].format(factor=1 + given.epsilon, confidence=1 - given.delta)
+    caveat = f"c [satcount] {UNCONFIRMED}\n" if is_unconfirmed(result) else ""
     return (
-        f"c [satcount] guarantee: {result.guarantee} ({result.method}): {claim}\n"
+        f"c [satcount] guarantee: {result.guarantee} ({result.method}): {claim}\n{caveat}"
         f"c [appmc] Number of solutions is: {digits_of(cells)}*2**{hashes}\n"
         f"s {result.status.upper()}\n"
         f"s mc {digits_of(cells << hashes)}\n"

@@ -11,7 +11,8 @@ import numpy as np
 
 from satcount.api.drop_in import NoGuaranteeError, TimeLimitError, cells_and_hashes, count_as_approxmc
 from satcount.cnf.formula import Formula
-from satcount.compat.store import SEEDS, ClauseStore, checked_literals
+from satcount.compat.store import SEEDS, ClauseStore, checked_literals, warn
+from satcount.results.result import UNCONFIRMED, is_unconfirmed
 
 
 class _Approximate(ClauseStore):
@@ -41,6 +42,8 @@ class _Approximate(ClauseStore):
         self.result = None
         terms = self._epsilon, self._delta, self.proofs_only
         self.result = count_as_approxmc(formula, *terms, time_limit=self.time_limit, **self._options)
+        if is_unconfirmed(self.result):
+            warn(UNCONFIRMED)
         return cells_and_hashes(self.result)
 
 

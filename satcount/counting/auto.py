@@ -2,17 +2,11 @@
 
 from satcount.cnf.formula import Formula
 from satcount.methods.exact import ExactSearch
-from satcount.results.estimate import Estimate
 from satcount.schedule import policy
 from satcount.schedule.run import Run
-from satcount.schedule.scheduler import settle
 from satcount.schedule.task import Task
 
 _LEAST_WORK_PER_LITERAL = 50  # of a search that ends
-
-
-def count(formula: Formula, run: Run) -> Estimate:
-    return settle(task_for(formula, run), run)
 
 
 def task_for(formula: Formula, run: Run) -> Task:

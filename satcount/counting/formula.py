@@ -1,30 +1,21 @@
 """From a formula as read to an estimate: simplify, then hand what is left to the method."""
 
-from collections.abc import Callable, Mapping
 from dataclasses import replace
-from functools import partial
 from importlib import import_module
 
 from satcount.cnf.formula import Formula
 from satcount.cnf.locality import localized
 from satcount.cnf.simplify import simplify
 from satcount.cnf.xors import without_xors
-from satcount.methods.options import METHODS, ORACLE, SIMPLIFY
+from satcount.methods.options import MAKERS, ORACLE, SIMPLIFY
 from satcount.results.estimate import Estimate
-from satcount.schedule.policy import Role
+from satcount.schedule import policy
 from satcount.schedule.run import Run
+from satcount.schedule.scheduler import settle
 from satcount.schedule.task import Task
 
-# A method's formula has no XOR rows and the multiplier 1. Without --no-simplify it has at least one clause.
-Method = Callable[[Formula, Run], Estimate]
-
-_SELF_CHECKING = ("auto", "se")  # their race has auditors of its own
+_NEED_NO_AUDITORS = ("auto", "se", "exact", "backward", "hashing")  # they have their own, or give only proofs
 _UNDECIDED = "The weights sum to 0, but the run ended before it could tell whether there is a model. Allow more time."
-
-
-def method_named(name: str) -> Method:
-    module, function = METHODS[name].split(":")
-    return getattr(import_module(f"satcount.{module}"), function)
 
 
 def count_formula(formula: Formula, run: Run, method: str = "auto") -> Estimate:
@@ -63,13 +54,21 @@ def _count_clauses(formula: Formula, run: Run, method: str) -> Estimate:
     if factor == 0 or (run.options[SIMPLIFY] and not formula.variables):
         return Estimate.exactly(0 if len(formula.clauses) else factor, "exact" if method == "auto" else method)
     formula, run = replace(formula, multiplier=1), run.times(factor)
-    if method in _SELF_CHECKING:
-        return method_named(method)(formula, run).times(factor)
-    from satcount.schedule.second_opinion import SecondOpinion
+    return settle(_task_for(method, formula, run), run).times(factor)
 
-    def other_kinds() -> Mapping[Task, Role]:
-        from satcount.counting.auditors import auditors
 
-        return auditors(formula, run, method)
+def _task_for(method: str, formula: Formula, run: Run) -> Task:
+    """The formula has no XOR rows and the multiplier 1. Without --no-simplify it has at least one clause."""
+    if method not in MAKERS:
+        from satcount.counting.alone import task_for
 
-    return SecondOpinion(other_kinds).on(partial(method_named(method), formula), run).times(factor)
+        return task_for(method, formula, run)
+    module, function = MAKERS[method].split(":")
+    make = getattr(import_module(f"satcount.{module}"), function)
+    if method in _NEED_NO_AUDITORS:
+        return make(formula, run)
+    from satcount.counting.auditors import auditors
+    from satcount.schedule.portfolio import Portfolio
+
+    checks = auditors(formula, run, method)
+    return Portfolio(method, run, {make(formula, run): policy.ONLY, **checks})

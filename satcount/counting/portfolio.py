@@ -1,29 +1,19 @@
-"""The tasks that `auto` sets to work on a formula, each with its role. A new method enters here."""
+"""The tasks that `auto` sets to work on a formula, each with its role. The table of them is methods/entries.py."""
 
-from collections.abc import Mapping
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from importlib import import_module
 
 from satcount.cnf.formula import Formula
 from satcount.cnf.preprocess import Structure
+from satcount.methods.entries import ENTRIES
 from satcount.methods.exact.method import search_of
 from satcount.methods.preprocessing import Inprocessing, Member, Preprocessing
 from satcount.schedule import policy
-from satcount.schedule.policy import Role
+from satcount.schedule.applicant import Applicant
 from satcount.schedule.run import Run
-from satcount.schedule.task import Deferred, Task
-
-# By name: the role, and where under satcount.methods the task's maker is. A maker takes the formula, its preprocessed
-# structure and a run, and gives None where the method does not apply. It is not imported until the role starts.
-ENTRIES: Mapping[str, tuple[Role, str]] = {
-    "se": (policy.SAMPLER, "se.method:race"),
-    "simulation": (policy.PROVER, "simulation.task:simulation"),
-    "hashing": (policy.PROVER, "hashing.task:hashing"),
-    "oracle": (policy.ORACLE, "oracle.task:strong_oracle"),
-    "mini-bucket": (policy.ELIMINATION, "elimination.task:elimination"),
-    "splitting": (policy.SECOND_SAMPLER, "splitting.strategies:race"),
-}
+from satcount.schedule.task import Task
 
 # Where a task starts again on a markedly simpler formula, its maker then.
 _REMAKERS = {"se": "se.method:race_after_preprocessing", "hashing": "hashing.task:hashing"}
@@ -36,9 +26,13 @@ def structure_of(formula: Formula, run: Run) -> Structure:
     return Preprocessing(formula, run).structure
 
 
-def entry(name: str, formula: Formula, structure: Structure, run: Run) -> Task:
+def entry(
+    name: str, formula: Formula, structure: Callable[[], Structure], run: Run, share: float | None = None
+) -> Applicant:
+    """By default it draws its role's share of delta."""
     member = _member(name, formula, run)
-    return Deferred(name, partial(member.make, structure, member.run))
+    share = member.role.risk if share is None else share
+    return Applicant(name, lambda run: member.make(structure(), run), member.run, share, member.proves)
 
 
 def portfolio_of(formula: Formula, run: Run) -> Task:
@@ -48,14 +42,8 @@ def portfolio_of(formula: Formula, run: Run) -> Task:
 
 
 def _member(name: str, formula: Formula, run: Run) -> Member:
-    """Its seeds are its own, and its proofs take an equal share of the risk that is meant for its role's kind."""
     role, maker = ENTRIES[name]
-    peers = sum(other.strongest == role.strongest for other, _ in ENTRIES.values())
     run = run.branch(list(ENTRIES).index(name)).silent()
-    if role.strongest == "pac":
-        run = run.proving(policy.PROVERS_RISK / peers)
-    else:
-        run = run.risking(policy.SAMPLERS_RISK / peers)
     set_up = _QUICKER_SET_UPS.get(name, _SET_UP_WORK_PER_LITERAL) * len(formula.clauses.literals)
 
     def make(maker: str, structure: Structure, run: Run) -> Task | None:
@@ -64,4 +52,5 @@ def _member(name: str, formula: Formula, run: Run) -> Member:
 
     remake = partial(make, _REMAKERS[name]) if name in _REMAKERS else None
     role = replace(role, start=max(role.start, set_up))
-    return Member(name, role, run, partial(make, maker), remake, keeps_first=role.strongest == "interval")
+    is_sampler = role.strongest == "interval"
+    return Member(name, role, run, partial(make, maker), remake, keeps_first=is_sampler, proves=not is_sampler)

@@ -9,32 +9,34 @@ from satcount.counting.components import by_components
 from satcount.counting.portfolio import entry, structure_of
 from satcount.kernels.enumeration.walk import OutOfWork
 from satcount.methods.se.method import METHOD, race
+from satcount.methods.se.options import GUIDE
 from satcount.methods.se.strategies import Guides
 from satcount.results.estimate import Estimate
 from satcount.schedule import policy
 from satcount.schedule.portfolio import Portfolio
 from satcount.schedule.run import Run
-from satcount.schedule.scheduler import settle
 from satcount.schedule.task import Deferred, Known, Task
 
 _COMPLETE_NODES = 30_000
 _COMPLETE_WORK = 30_000_000
 
 
-def count(formula: Formula, run: Run) -> Estimate:
-    return settle(by_components(METHOD, formula, run, _audited_race), run)
+def task_for(formula: Formula, run: Run) -> Task:
+    return by_components(METHOD, formula, run, _audited_race)
 
 
 def _audited_race(formula: Formula, run: Run) -> Task:
     if exact := _walk_whole_tree(formula, run):
         return Known(exact)
     structure = structure_of(formula, run)
-    oracle = Deferred("oracle", lambda: entry("oracle", formula, structure, run), _only_a_refutation)
+    oracle = Deferred("oracle", lambda: entry("oracle", formula, lambda: structure, run), _only_a_refutation)
+    checks = auditors(formula, run, METHOD, structure)
+    checks = {task: role for task, role in checks.items() if task.name != run.options[GUIDE]}  # it is no other kind
     roles = {
         race(formula, structure, run) or _along_mini_buckets(formula, structure, run): policy.ONLY,
         oracle: policy.ASSISTANT,
     }
-    return Portfolio(METHOD, run, roles | auditors(formula, run, METHOD, structure))
+    return Portfolio(METHOD, run, roles | checks)
 
 
 def _along_mini_buckets(formula: Formula, structure: Structure, run: Run) -> Task:

@@ -10,14 +10,14 @@ from satcount.results.estimate import Estimate, multiplied
 from satcount.schedule.product import Product
 from satcount.schedule.run import Run
 from satcount.schedule.sampling import Sampling
-from satcount.schedule.scheduler import settle
+from satcount.schedule.task import Known, Task, converted
 from satcount.workers.recipe import Recipe
 
 
-def count_components(
+def sampling_of_components(
     formula: Formula, run: Run, method: str, prepare: Callable[[Formula, Run], Recipe | Estimate], most: int = 8
-) -> Estimate:
-    """Count the independent components apart, at most `most` of them: the smallest are taken together.
+) -> Task:
+    """Samples the independent components apart, at most `most` of them: the smallest are taken together.
 
     `prepare` runs a component's pilot and gives its recipe, or an estimate where no replicates are needed (exact) or
     none can be made.
@@ -29,14 +29,14 @@ def count_components(
         if isinstance(plan, Recipe):
             recipes.append(plan)
         elif plan.value == 0 and not plan.satisfiable:
-            return plan
+            return Known(plan)
         else:
             settled.append(plan)
     if not recipes:
-        return multiplied(settled, method)
+        return Known(multiplied(settled, method))
 
     def with_settled(estimate: Estimate) -> Estimate:
         return multiplied([estimate, *settled], method)
 
     product = Product(method, run, [partial(Sampling, recipe) for recipe in recipes])
-    return with_settled(settle(product, run.through(with_settled)))
+    return converted(product, with_settled)

@@ -2,26 +2,28 @@
 
 from typing import Any
 
+from satcount.methods.entries import ENTRIES
 from satcount.options import Option, between
 
-# Each method, and where under satcount its `(formula, run) -> Estimate` function is.
-METHODS = {
-    "auto": "counting.auto:count",
-    "exact": "methods.exact:count",
-    "se": "counting.se:count",
-    "backward": "methods.backward:count",
-    "splitting": "methods.splitting.cnf:count",
-    "ssm": "methods.splitting.ssm:count",
-    "capture-recapture": "methods.splitting.recapture:count",
-    "extended-capture-recapture": "methods.splitting.recapture:count_extended",
-    "ce": "methods.importance.cnf:count_by_cross_entropy",
-    "minxent": "methods.importance.cnf:count_by_minxent",
-    "samplesearch": "methods.importance.samplesearch:count",
-    "hashing": "methods.hashing:count",
+# The methods with a form of their own for `-m`, and where under satcount its `(formula, run) -> Task` function is.
+MAKERS = {
+    "auto": "counting.auto:task_for",
+    "exact": "methods.exact.method:task_for",
+    "se": "counting.se:task_for",
+    "backward": "methods.backward:task_for",
+    "splitting": "methods.splitting.cnf:task_for",
+    "ssm": "methods.splitting.ssm:task_for",
+    "capture-recapture": "methods.splitting.recapture:task_for",
+    "extended-capture-recapture": "methods.splitting.recapture:extended_task_for",
+    "ce": "methods.importance.cnf:cross_entropy",
+    "minxent": "methods.importance.cnf:minxent",
+    "samplesearch": "methods.importance.samplesearch:task_for",
+    "hashing": "methods.hashing:task_for",
 }
+METHODS = tuple(dict.fromkeys([*MAKERS, *ENTRIES]))
 ORACLES = ("glucose4", "glucose3", "minisat22", "maplechrono", "maplecm", "cadical153", "cadical195", "pycosat")
 
-METHOD = Option("method", str, "auto", "how to count", "-m", choices=tuple(METHODS))
+METHOD = Option("method", str, "auto", "how to count", "-m", choices=METHODS)
 SIMPLIFY = Option("simplify", bool, True, "hand the method the formula as read")
 ORACLE: Option[str | None] = Option(
     "oracle", str, None, "the SAT solver that is asked (default: the best for each task)", choices=ORACLES

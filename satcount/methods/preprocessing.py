@@ -8,10 +8,11 @@ from satcount.cnf.preprocess import USUAL_EFFORT, Preprocessor, Structure, first
 from satcount.methods.options import SIMPLIFY
 from satcount.results.estimate import Estimate
 from satcount.schedule import policy
+from satcount.schedule.applicant import Applicant
 from satcount.schedule.policy import Role
 from satcount.schedule.portfolio import Portfolio
 from satcount.schedule.run import Run
-from satcount.schedule.task import Deferred, Task
+from satcount.schedule.task import Task
 
 _EFFORT_GROWTH = 4  # times its work so far: few passes use all that they may
 _MARKEDLY_FEWER, _SLIGHTLY_FEWER = 0.9, 0.99
@@ -95,6 +96,7 @@ class Member:
     make: Callable[[Structure, Run], Task | None]
     remake: Callable[[Structure, Run], Task | None] | None = None  # on a markedly simpler formula
     keeps_first: bool = False  # the first task works mostly on the formula as it was, and goes on beside the new one
+    proves: bool = True  # all its claims are proofs
 
 
 class Inprocessing(Portfolio):
@@ -106,7 +108,7 @@ class Inprocessing(Portfolio):
         super().__init__(name, run, others)
         self.preprocessing = Preprocessing(formula, run)
         self._current = self.preprocessing.structure  # it changes only between epochs
-        self._tasks: list[tuple[Member, list[Deferred]]] = [(member, []) for member in members]
+        self._tasks: list[tuple[Member, list[Task]]] = [(member, []) for member in members]
         self._structures: dict[Task, Structure] = {}  # that each task was made from
         self._offers: dict[Task, Structure] = {}  # the last one seen
         for member, tasks in self._tasks:
@@ -140,19 +142,16 @@ class Inprocessing(Portfolio):
             return False
         return self.finding().guarantee != "exact" and self._forecast(task) > policy.TOO_NEAR_TO_REPLACE * task.work
 
-    def _enter_next(self, member: Member, tasks: list[Deferred]) -> None:
-        """A task gets the formula as it is when its work begins, and seeds and a share of the risk of its own."""
+    def _enter_next(self, member: Member, tasks: list[Task]) -> None:
+        """A task gets the formula as it is when its work begins, and seeds and a share of delta of its own."""
         make, run, role = member.make, member.run, member.role
         if tasks and member.remake:
             make, run = member.remake, run.branch(len(tasks))
             role = policy.SECOND_SAMPLER if member.keeps_first else role
-        if member.remake:
-            risk = (1 - policy.FIRST_RISK) / 2 ** len(tasks) if tasks else policy.FIRST_RISK
-            run = run.risking(risk) if role.strongest == "interval" else run.proving(risk)
 
-        def made() -> Task | None:
+        def made(run: Run) -> Task | None:
             self._structures[task] = self._current
             return make(self._current, run)
 
-        tasks.append(task := Deferred(member.name, made))
+        tasks.append(task := Applicant(member.name, made, run, role.risk, member.proves))
         self.enter(task, role)

@@ -6,7 +6,7 @@ from typing import Any
 
 from satcount.numbers import ComplexFraction
 from satcount.results.figures import short_number
-from satcount.results.result import Result, is_negative
+from satcount.results.result import UNCONFIRMED, Result, is_negative, is_unconfirmed
 
 _CLAIMS = {"pac": "by proof", "interval": "by statistics"}
 _FORMS: dict[type, str] = {int: "arb int", Fraction: "arb frac", ComplexFraction: "arb frac"}
@@ -61,6 +61,8 @@ def _summary(result: Result) -> list[str]:
             f"Estimate: {value} {how}",
             f"Between {low} and {high} with {confidence}, {_CLAIMS[result.guarantee]}.",
         ]
+        if is_unconfirmed(result):
+            lines.insert(1, UNCONFIRMED)
         if not result.converged:
             lines.append("The run ended before the interval was as narrow as asked.")
     if result.lower_bound_log10 is not None:

@@ -32,6 +32,17 @@ class Evidence(NamedTuple):
     source: str
 
 
+class Bracket(NamedTuple):
+    """The logarithms between which a count lies."""
+
+    low: float = -math.inf
+    high: float = math.inf
+
+    @staticmethod
+    def common(brackets: Sequence["Bracket"]) -> "Bracket":
+        return Bracket(max(each.low for each in brackets), min(each.high for each in brackets))
+
+
 @dataclass(frozen=True)
 class Estimate:
     method: str
@@ -47,18 +58,26 @@ class Estimate:
     error: StandardError | None = None
     evidence: Evidence | None = None
     stated: Fraction | complex | ComplexFraction | None = None  # a final count that `value` gives only in rounded size
+    certain: Bracket = field(default_factory=Bracket)  # what holds with no risk at all, by its method or by an auditor
 
     @staticmethod
     def exactly(value: Number, method: str) -> "Estimate":
         log = numbers.log_of(value)
         interval = (log, log) if value else None
         bound = log if value and not numbers.is_signed(value) else None
-        return Estimate(method, "exact", log, interval, bound, value, log_upper=bound)
+        certain = Bracket() if numbers.is_signed(value) else Bracket(log, log)
+        return Estimate(method, "exact", log, interval, bound, value, log_upper=bound, certain=certain)
 
     @staticmethod
     def at_least(log_lower: float, method: str, *notes: str) -> "Estimate":
-        """Models were found, and nothing more is known."""
-        return Estimate(method, "lower-bound", log_lower, None, log_lower, notes=notes)
+        """Models were found, so the bound is certain. Nothing more is known."""
+        return Estimate(method, "lower-bound", log_lower, None, log_lower, notes=notes, certain=Bracket(log_lower))
+
+    @staticmethod
+    def between(low: float, log_value: float, high: float, method: str, *notes: str) -> "Estimate":
+        """An interval that is certain."""
+        certain = Bracket(low, high)
+        return Estimate(method, "pac", log_value, (low, high), low, notes=notes, log_upper=high, certain=certain)
 
     @property
     def log_spread(self) -> float:
@@ -100,6 +119,9 @@ def multiplied(parts: Sequence[Estimate], method: str) -> Estimate:
     def total(logs: list[float | None]) -> float | None:
         return None if None in logs else math.fsum(log for log in logs if log is not None)
 
+    def certain(ends: list[float], unknown: float) -> float:
+        return unknown if unknown in ends else math.fsum(ends)
+
     inexact = [part for part in parts if part.value is None]
     log_least = total([part.evidence.log_least if part.evidence else part.log_lower for part in parts])
     source = next((part.evidence.source for part in parts if part.evidence), None)
@@ -115,4 +137,8 @@ def multiplied(parts: Sequence[Estimate], method: str) -> Estimate:
         log_upper=total([part.log_upper for part in parts]),
         error=inexact[0].error if len(inexact) == 1 else None,
         evidence=None if source is None or log_least is None else Evidence(log_least, source),
+        certain=Bracket(
+            certain([part.certain.low for part in parts], -math.inf),
+            certain([part.certain.high for part in parts], math.inf),
+        ),
     )

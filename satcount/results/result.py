@@ -18,6 +18,8 @@ Count = int | float | Decimal | Fraction | complex | ComplexFraction
 _ESTIMATE_DIGITS = 12
 _MOST_SHOWN_DIGITS = 40
 
+UNCONFIRMED = "Unconfirmed: it rests on one kind of method, and is too low if that has missed solutions."
+
 
 @dataclass(frozen=True, repr=False)
 class Result:
@@ -80,7 +82,8 @@ class Result:
             bounds = {"at least": self.lower_bound_log10, "at most": self.upper_bound_log10}
             facts += [f"{words} {short_number(log)}" for words, log in bounds.items() if log is not None]
         confidence = f" with {100 * (1 - self.delta):.10g}% confidence" if len(facts) > 1 else ""
-        return f"{', '.join(facts)}{confidence} ({self.guarantee}, {self.method})"
+        caveat = ", unconfirmed" if is_unconfirmed(self) else ""
+        return f"{', '.join(facts)}{confidence} ({self.guarantee}, {self.method}{caveat})"
 
     def _repr_html_(self) -> str:
         """For notebooks."""
@@ -107,6 +110,11 @@ class Result:
     def meets(self, guarantee: str | None = None) -> bool:
         """Whether the claim is at least this strong; by default, at least an interval."""
         return strength(self.guarantee) >= strength(guarantee or "interval")
+
+
+def is_unconfirmed(result: Result) -> bool:
+    """Whether its interval rests on statistics, and on one kind of method alone."""
+    return result.guarantee == "interval" and len(result.details.get("agreed", ())) < 2
 
 
 def is_negative(count: Count | None) -> bool:

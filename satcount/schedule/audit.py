@@ -1,61 +1,78 @@
 """The one audit: from what several tasks have found out about one count, the claim that they support together.
 
-A proof stands. A statistical interval stands unless a bound or another sampler's runs contradict it. A sampler that
-has missed some of the models is too low, never too high, so where two disagree the higher is believed.
+What is certain beats all else, with no margin. Then a proof stands. A statistical interval stands unless a bound or
+another sampler's runs contradict it. A sampler that has missed some of the models is too low, never too high, so
+where two disagree the higher is believed.
 """
 
 import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-from satcount.results.estimate import Estimate
-from satcount.schedule.policy import AGREEMENT
+from satcount.results.estimate import Bracket, Estimate
+from satcount.schedule.policy import AGREEMENT, kind_of
 
 _ROUNDING = 1e-9
 _AGREES = "Another kind of method agrees: "
 _TOO_ROUGH = "Another kind of method found nothing against it, but was too rough to confirm it: "
 _ALONE = "No other kind of method got far enough to check it."
+_MORE = "Another method ({}) proved that there are more solutions than these runs allow for."
+_FEWER = "Another method ({}) proved that there are fewer solutions than these runs suggest."
+_FOUND_MORE = "Another strategy ({}) found more solutions than these runs allow for."
 
 
 def audit(findings: Sequence[Estimate], witnesses: Sequence[Estimate], epsilon: float, needs_proof: bool) -> Estimate:
     """The findings have shared delta among their proofs. What `witnesses` found is never claimed, but may object."""
     if exact := next((finding for finding in findings if finding.guarantee == "exact"), None):
         return exact
-    lower, upper = max(map(_floor, findings)), min(map(_ceiling, findings))
-    reviewed = [cross_examined(finding, [*findings, *witnesses]) for finding in findings]
+    certain = Bracket.common([each.certain for each in (*findings, *witnesses)])
+    heard = [_without_failed_bounds(each, certain) for each in (*findings, *witnesses)]
+    reviewed = [cross_examined(finding, heard) for finding in heard[: len(findings)]]
+    lower, upper = _best_bounds(reviewed)
     statistical = [finding for finding in reviewed if finding.guarantee == "interval"]
     best = min(statistical, key=_spread) if statistical else max(reviewed, key=_credit)
-    proofs = [finding for finding in findings if finding.guarantee == "pac"]
-    if lower <= upper <= lower + 2 * math.log1p(epsilon):
+    proofs = [finding for finding in reviewed if finding.guarantee == "pac"]
+    if -math.inf < lower <= upper <= lower + 2 * math.log1p(epsilon):
         proofs.append(_between(best, lower, upper, epsilon))
     if proofs:
         proof = min(proofs, key=_spread)
         if needs_proof or proof.within(epsilon) or proof.log_spread <= best.log_spread:
             best = proof
     if best.guarantee == "interval":
-        best = with_agreement(best, [*findings, *witnesses])
+        best = with_agreement(best, heard)
     elif best.guarantee != "pac":
         best = _with_objections(best, reviewed)
-    return _bounded(best, lower, upper)
+    return _bounded(replace(best, certain=certain), lower, upper)
 
 
-def cross_examined(claim: Estimate, others: Sequence[Estimate], margin: float = _ROUNDING) -> Estimate:
-    """The claim without its interval, if that rests on statistics and one of the others puts the count outside it."""
-    if claim.guarantee != "interval" or claim.log_interval is None:
+def cross_examined(claim: Estimate, others: Sequence[Estimate]) -> Estimate:
+    """The claim without its interval, if one of the others puts the count outside it.
+
+    A proven interval yields only to what is certain.
+    """
+    if claim.guarantee not in ("interval", "pac") or claim.log_interval is None:
         return claim
-    low, high = claim.log_interval[0] - margin, claim.log_interval[1] + margin
+    low, high = claim.log_interval[0] - _ROUNDING, claim.log_interval[1] + _ROUNDING
+    is_statistical = claim.guarantee == "interval"
     for other in others:
-        if _floor(other) > high:
-            reason = f"Another method ({other.method}) proved that there are more solutions than these runs allow for."
-        elif _ceiling(other) < low:
-            reason = f"Another method ({other.method}) proved that there are fewer solutions than these runs suggest."
-        elif other.evidence and other.evidence.log_least > high:
-            reason = f"Another strategy ({other.evidence.source}) found more solutions than these runs allow for."
+        bounds = _bounds(other) if is_statistical else other.certain
+        if bounds.low > high:
+            reason = _MORE.format(other.method)
+        elif bounds.high < low:
+            reason = _FEWER.format(other.method)
+        elif is_statistical and other.evidence and other.evidence.log_least > high:
+            reason = _FOUND_MORE.format(other.evidence.source)
         else:
             continue
-        objection = f"{reason} Allow more time, or try another method."
-        return replace(claim, notes=()).distrusted(objection).noting(objection=objection)
+        return withdrawn(claim, reason)
     return claim
+
+
+def withdrawn(claim: Estimate, reason: str) -> Estimate:
+    """A best guess, of which nobody is said to agree any more."""
+    objection = f"{reason} Allow more time, or try another method."
+    details = {key: value for key, value in claim.details.items() if key != "agreed"}
+    return replace(claim, notes=(), details=details).distrusted(objection).noting(objection=objection)
 
 
 def agrees(claim: Estimate, other: Estimate) -> bool:
@@ -65,16 +82,38 @@ def agrees(claim: Estimate, other: Estimate) -> bool:
     return claim.log_interval[0] - AGREEMENT <= other.log_value <= claim.log_interval[1] + AGREEMENT
 
 
-def _floor(finding: Estimate) -> float:
-    if finding.guarantee in ("pac", "exact") and finding.log_interval:
-        return finding.log_interval[0]
-    return -math.inf if finding.log_lower is None else finding.log_lower
+def _bounds(finding: Estimate) -> Bracket:
+    """All that it has proven, for certain or with probability 1 - delta."""
+    low = -math.inf if finding.log_lower is None else finding.log_lower
+    high = math.inf if finding.log_upper is None else finding.log_upper
+    if finding.guarantee == "pac" and finding.log_interval:
+        low, high = finding.log_interval
+    return Bracket.common([Bracket(low, high), finding.certain])
 
 
-def _ceiling(finding: Estimate) -> float:
-    if finding.guarantee in ("pac", "exact"):
-        return finding.log_interval[1] if finding.log_interval else -math.inf
-    return math.inf if finding.log_upper is None else finding.log_upper
+def _without_failed_bounds(finding: Estimate, certain: Bracket) -> Estimate:
+    """Delta allows a probable bound to fail, and a certain one shows when it has. So it does for statistics."""
+    if finding.log_lower is not None and finding.log_lower > certain.high + _ROUNDING:
+        finding = replace(finding, log_lower=_finite(finding.certain.low))
+    if finding.log_upper is not None and finding.log_upper < certain.low - _ROUNDING:
+        finding = replace(finding, log_upper=_finite(finding.certain.high))
+    if finding.evidence and finding.evidence.log_least > certain.high:
+        finding = replace(finding, evidence=None)
+    if finding.guarantee == "pac" and finding.log_interval:
+        low, high = finding.log_interval
+        if low > certain.high + _ROUNDING or high < certain.low - _ROUNDING:
+            return withdrawn(finding, "A certain bound shows that this proof is one of those that delta lets fail.")
+    return finding
+
+
+def _best_bounds(findings: Sequence[Estimate]) -> Bracket:
+    """Two that cross show that a probable one has failed. It is taken to be the upper, unless that is certain."""
+    low, high = Bracket.common([_bounds(finding) for finding in findings])
+    return Bracket(low, high if low <= high else max(low, min(finding.certain.high for finding in findings)))
+
+
+def _finite(log: float) -> float | None:
+    return log if math.isfinite(log) else None
 
 
 def _spread(finding: Estimate) -> float:
@@ -83,7 +122,7 @@ def _spread(finding: Estimate) -> float:
 
 def _credit(finding: Estimate) -> tuple[float, bool, bool]:
     """Among mere guesses, the one that has shown the most is the best."""
-    shown = max(_floor(finding), finding.evidence.log_least if finding.evidence else -math.inf)
+    shown = max(_bounds(finding).low, finding.evidence.log_least if finding.evidence else -math.inf)
     return shown, finding.log_value is not None, bool(finding.notes)
 
 
@@ -103,13 +142,18 @@ def _between(guess: Estimate, lower: float, upper: float, epsilon: float) -> Est
 
 def with_agreement(claim: Estimate, findings: Sequence[Estimate]) -> Estimate:
     """A claim that comes from an inner audit keeps the agreement that it has won there."""
-    others = [finding for finding in findings if finding.method != claim.method]
+    others = [finding for finding in findings if kind_of(finding.method) != kind_of(claim.method)]
     agreeing = [*claim.details.get("agreed", ())[1:], *(other.method for other in others if agrees(claim, other))]
     vague = [other.method for other in others if other.evidence]
     names = list(dict.fromkeys(agreeing or vague))
     note = f"{_AGREES if agreeing else _TOO_ROUGH}{', '.join(names)}." if names else _ALONE
     kept = tuple(each for each in claim.notes if not each.startswith((_AGREES, _TOO_ROUGH, _ALONE)))
     return replace(claim, notes=kept).noting(note, agreed=[claim.method, *dict.fromkeys(agreeing)])
+
+
+def is_lone(claim: Estimate) -> bool:
+    """Whether it is an audited, statistical interval that no other kind of method has confirmed."""
+    return claim.guarantee == "interval" and len(claim.details.get("agreed", ())) == 1
 
 
 def _with_objections(guess: Estimate, reviewed: Sequence[Estimate]) -> Estimate:
@@ -119,17 +163,13 @@ def _with_objections(guess: Estimate, reviewed: Sequence[Estimate]) -> Estimate:
 
 
 def _bounded(claim: Estimate, lower: float, upper: float) -> Estimate:
-    """Takes over the best bounds. Two that cross show that one has failed, as delta allows: the upper is dropped."""
-    upper = upper if lower <= upper else math.inf
+    """Takes over the best bounds. A probable one yields to an estimate with an interval, and a certain one moves it."""
     log_value, interval = claim.log_value, claim.log_interval
     if log_value is not None and interval:
+        log_value = min(max(log_value, min(lower, claim.certain.low)), max(upper, claim.certain.high))
+        log_value = min(max(log_value, interval[0]), interval[1])
         lower, upper = min(lower, log_value), max(upper, log_value)
     elif log_value is not None or lower > -math.inf:
         log_value = min(max(lower if log_value is None else log_value, lower), upper)
         claim = replace(claim, guarantee="lower-bound")
-    return replace(
-        claim,
-        log_value=log_value,
-        log_lower=lower if lower > -math.inf else None,
-        log_upper=upper if upper < math.inf else None,
-    )
+    return replace(claim, log_value=log_value, log_lower=_finite(lower), log_upper=upper if upper < math.inf else None)

@@ -67,6 +67,7 @@ class Entrant:
     number: int
     running: bool = True
     has_fresh_runs: bool = False  # which then stand in for its pilots
+    is_above: bool = False  # its mean lies above a lone interval, so it is not dropped
     work_per_budget: float | None = None
     history: list[list[float]] = field(default_factory=list)  # the logarithms of each pilot's replicates
     trial: Trial | None = None
@@ -75,11 +76,10 @@ class Entrant:
 
 
 class Pilots(Task):
-    """`run.risk` is what the bound from one strategy's pilots may take."""
-
     def __init__(self, name: str, strategies: Sequence[Strategy], run: Run) -> None:
         self.name, self._run = name, run
         self.entrants = [Entrant(each, number, each.entry_work < math.inf) for number, each in enumerate(strategies)]
+        self._risk = run.account.draw(1) / max(1, len(strategies))  # of the bound from each strategy
         self.allowance = policy.FIRST_PILOT  # what each pilot of this round gets
         self.ranked: list[Entrant] = []  # those that have shown something, best first
         self.leader: Entrant | None = None  # set by the race; it is never dropped
@@ -189,7 +189,8 @@ class Pilots(Task):
             yield
 
     def _renew_bound(self, entrant: Entrant) -> None:
-        entrant.log_lower = max(entrant.log_lower, proven_lower_bound(entrant.history, self._run.risk))
+        if self._risk:
+            entrant.log_lower = max(entrant.log_lower, proven_lower_bound(entrant.history, self._risk))
 
     def _rank(self) -> None:
         if (log_likely := self.log_guess) is None:
@@ -211,7 +212,8 @@ class Pilots(Task):
         pilots_needed = 3 if best.trial and best.trial.pool.relative_error < _WILD_ERROR else 4
         for place, entrant in enumerate(rivals):
             is_highest = entrant.trial is not None and entrant.trial.pool.log_likely == log_likely
-            if len(entrant.history) >= pilots_needed and not is_highest and entrant not in (best, leader, auditor):
+            stays = is_highest or entrant.is_above or entrant in (best, leader, auditor)
+            if len(entrant.history) >= pilots_needed and not stays:
                 is_far_behind = entrant.loss > _FAR_BEHIND * best.loss and place >= 2
                 entrant.running = not is_far_behind and place < max(_FEWEST_RIVALS, len(rivals) // 2)
 

@@ -7,7 +7,8 @@
 4. An exact count is worth a short wait, so search starts first and has a turn before an interval ends the run.
    It gets more while it has counted more than any sampler has found.
 5. Before a statistical interval ends the run, every other kind of sampler has had a turn to object. One whose runs
-   lie above the interval goes on until it has made its case or dropped it.
+   lie above the interval goes on until it has made its case or dropped it. While no other kind confirms the interval,
+   it is lone: those that could confirm it, and the strategies that lie above it, get many times the work behind it.
 6. Within a race, pilots get the work until they can tell the strategies apart, and fresh runs most of it afterwards.
 """
 
@@ -37,20 +38,21 @@ class Role:
     turn: float = 0  # the work that it is owed before an interval ends the run
     answers: bool = True  # if not, it gets only its turn, and what it finds can only speak for or against the others
     may_complete: bool = False  # though it is no search, it may end with the exact count
+    risk: float = 0  # the share of what is left of delta that a member of a formula's portfolio draws, if it applies
 
 
 FIRST_SEARCH = 20e6  # before preprocessing, which is of no use to an easy formula
 SEARCH_HEAD_START = 120e6  # most formulas that complete search counts at all, it counts within this
 
 SEARCH = Role(1.0, "exact", turn=400e6)
-SAMPLER = Role(0.5, "interval", SEARCH_HEAD_START, turn=150e6)
-SECOND_SAMPLER = Role(0.2, "interval", SEARCH_HEAD_START, turn=150e6)  # it seldom leads, and its forecast says when
+SAMPLER = Role(0.5, "interval", SEARCH_HEAD_START, turn=150e6, risk=0.1)
+SECOND_SAMPLER = Role(0.2, "interval", SEARCH_HEAD_START, turn=150e6, risk=0.1)  # its forecast says when it leads
 ASSISTANT = Role(0.1, "exact", 1e9)  # what pays only on hard formulas
 ORACLE = Role(0.1, "exact", 400e6)  # its forecast raises its share where models are hard to find
-PROVER = Role(0.1, "pac", SEARCH_HEAD_START, turn=20e6)  # hashing and simulation
-ELIMINATION = Role(0.15, "pac", SEARCH_HEAD_START / 4, turn=100e6, may_complete=True)  # its cost is known early
+PROVER = Role(0.1, "pac", SEARCH_HEAD_START, turn=20e6, risk=0.35)  # hashing and simulation
+ELIMINATION = Role(0.15, "pac", SEARCH_HEAD_START / 4, turn=100e6, may_complete=True, risk=0.25)
 GAINING = Role(1.0, "exact", 1e9)  # preprocessing, for as long as each effort leaves a markedly simpler formula
-ONLY = Role(1.0, "exact")  # the method that was asked for by name
+ONLY = Role(1.0, "exact", risk=0.8)  # the method that was asked for by name; it may start again on a simpler formula
 AUDITOR = Role(0.0, "interval", turn=150e6, answers=False)
 AUDITING_SEARCH = Role(0.0, "pac", turn=150e6, answers=False)
 
@@ -88,8 +90,21 @@ PATIENCE_ON_COURSE = 3  # a search that expects to end within this many turns ge
 TURN_GROWTH = 0.1  # a sampler's turn grows by this share of the work behind the interval
 SUSPICIOUS_GAP = 0.08  # in logarithms, above the interval's top
 LONGEST_DISPUTE = 2  # times the work behind the interval
+LONE_WAIT = 8  # times the work that first gave the interval, for all that could confirm it together
+BLIND_WAIT = 2  # the part of that wait in which a sampler that has reached no solution takes part
 AGREEMENT = math.log(1.25)  # an estimate that is this close to an interval agrees with it
-NAMED_METHOD_MARGIN = math.log(1.15)  # a method that cannot go on keeps an interval that misses by less
+_KINDS = {
+    "ssm": "splitting",
+    "capture-recapture": "splitting",
+    "extended-capture-recapture": "splitting",
+    "minxent": "ce",
+}
+
+
+def kind_of(method: str) -> str:
+    """Methods that share an engine share its blind spots, so neither confirms the other."""
+    return _KINDS.get(method, method)
+
 
 # Rule 6.
 FIRST_PILOT = 5e6  # for each strategy
@@ -102,9 +117,6 @@ RUNS_PER_PILOT_IN_DOUBT, RUNS_PER_PILOT_TRUSTED = 3, 8  # in work
 SWITCH_GAIN = 2.5  # a new leader starts from nothing, so it has to be this much better
 SENIORITY = 3  # and the old one speaks for the race while it has this many times the work behind it
 
-# The shares of delta among those whose bounds and intervals are proofs.
-PROVERS_RISK = 0.6
-SAMPLERS_RISK = 1 - PROVERS_RISK
+# Shares of what is left of delta, beside those of the roles.
 FORMULA_RISK = 0.5  # of a problem that is not a formula; its own samplers have the rest
-FIRST_RISK = 0.8  # of a task that a simpler formula may replace: few are; each successor gets half of what is left
-AUDIT_DELTA = 0.001  # an auditor's bounds overrule an interval, so they should all but never fail
+AUDIT_RISK = 0.02  # an auditor's bounds overrule an interval, so they should all but never fail

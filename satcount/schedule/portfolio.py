@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from satcount.options.run import REQUIRE
 from satcount.results.estimate import Estimate, strength
 from satcount.schedule import policy
-from satcount.schedule.audit import agrees, audit, cross_examined
+from satcount.schedule.audit import agrees, audit, cross_examined, is_lone
 from satcount.schedule.policy import Role
 from satcount.schedule.run import Run
 from satcount.schedule.scheduler import Scheduler, is_enough
@@ -14,7 +14,7 @@ from satcount.schedule.task import Task
 
 
 class Portfolio(Scheduler):
-    """The tasks have shared delta among their proofs: see `Run.risking`."""
+    """Each task has an account of its own for its proofs: see `Run.risking` and `Applicant`."""
 
     side_by_side = True
 
@@ -23,6 +23,8 @@ class Portfolio(Scheduler):
         self.name, self.roles = name, dict(roles)
         self._required = run.options[REQUIRE] or "interval"
         self._promises: dict[Task, tuple[float, float]] = {}  # by what work each has to end, and the distrust in it
+        self._first_claims: dict[Task, tuple[float, float]] = {}  # all work, and its own, at its first interval
+        self._is_confirmed_outside = False
 
     def enter(self, task: Task, role: Role) -> None:
         self.roles[task] = role
@@ -58,6 +60,9 @@ class Portfolio(Scheduler):
 
     def work_left(self) -> float:
         return min((self._forecast(task) for task, role in self.roles.items() if role.answers), default=math.inf)
+
+    def hear(self, finding: Estimate) -> None:
+        self._is_confirmed_outside = finding.log_interval is not None and not is_lone(finding)
 
     def owes_checks(self) -> bool:
         return bool(self._owed())
@@ -126,8 +131,27 @@ class Portfolio(Scheduler):
             for task in self.roles
             if not task.finished
             and (task is claimant or not is_known)  # an auditor's exact count makes the other auditors needless
-            and (task.owes_checks() if task is claimant else task.work < self._turn(task, claimant, claim))
+            and (task.owes_checks() if task is claimant else self._is_owed(task, claimant, claim))
         ]
+
+    def _is_owed(self, task: Task, claimant: Task | None, claim: Estimate) -> bool:
+        if task.work < self._turn(task, claimant, claim):
+            return True
+        if claimant is None or self._is_confirmed_outside or not is_lone(claim):
+            return False
+        since, behind = self._first_claims.setdefault(claimant, (self.work, claimant.work))
+        return self._could_confirm(task, claim, (self.work - since) / max(behind, policy.LEAST_WORK), behind)
+
+    def _could_confirm(self, task: Task, claim: Estimate, waited: float, behind: float) -> bool:
+        """Within what is left of the wait for a lone interval. `waited` is in units of the work `behind` that."""
+        finding = task.finding()
+        if waited >= policy.LONE_WAIT or policy.kind_of(finding.method) == policy.kind_of(claim.method):
+            return False
+        if finding.log_spread <= policy.AGREEMENT:  # it is sharp enough to have agreed, and has not
+            return False
+        if finding.evidence or task.work_left() <= (policy.LONE_WAIT - waited) * behind:
+            return True
+        return self.roles[task].strongest == "interval" and waited < policy.BLIND_WAIT
 
     def _turn(self, task: Task, claimant: Task | None, claim: Estimate) -> float:
         role, finding = self.roles[task], task.finding()

@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from satcount.results.estimate import Estimate, StandardError, multiplied
+from satcount.schedule.audit import cross_examined
 from satcount.schedule.run import Run
 from satcount.schedule.scheduler import Scheduler, is_enough
 from satcount.schedule.task import Task
@@ -26,7 +27,7 @@ class Product(Scheduler):
             delta=run.delta * share,
             count_neighbours=lambda: run.neighbours * max(1, self._unfinished),
         )
-        self.factors = [make(each.branch(key)) for key, make in enumerate(makers)]
+        self.factors = [make(each.branch(key).risking(1 / (len(makers) - key))) for key, make in enumerate(makers)]
         self.review()
 
     def review(self) -> None:
@@ -50,7 +51,9 @@ class Product(Scheduler):
             return multiplied(findings, method)
         others = [finding for finding in findings if not any(finding is one for one in sampled)]
         fallible = sum(finding.guarantee != "exact" for finding in others)  # each keeps its own part of delta
-        return multiplied([_pooled(sampled, self.run.delta * (1 - fallible / len(findings))), *others], method)
+        whole = multiplied([_pooled(sampled, self.run.delta * (1 - fallible / len(findings))), *others], method)
+        # The pooled interval is narrower than the factors' together, so it may miss what none of them does.
+        return cross_examined(whole, [Estimate("exact", certain=whole.certain)])
 
     def work_left(self) -> float:
         return sum(task.work_left() for task in self.factors if not task.finished)

@@ -9,7 +9,7 @@ from dataclasses import replace
 
 from satcount.results.estimate import Estimate
 from satcount.schedule import policy
-from satcount.schedule.audit import cross_examined
+from satcount.schedule.audit import cross_examined, is_lone
 from satcount.schedule.pilots import Entrant, Pilots, Strategy, Trial
 from satcount.schedule.run import Run
 from satcount.schedule.sampling import Sampling
@@ -32,9 +32,9 @@ class Race(Scheduler):
         has_pilots: bool = True,
         tally_of: Callable[[Recipe, tuple[int, ...]], Tally] = Tally,
     ) -> None:
-        super().__init__(run.risking(1 / max(1, 2 * len(strategies))))  # each has pilots and fresh runs
+        super().__init__(run.risking(1))
         self.name, self._tally_of = name, tally_of
-        self.pilots = Pilots(name, strategies, self.run)
+        self.pilots = Pilots(name, strategies, self.run.risking(0.5 if has_pilots else 0))
         self.fresh_runs: dict[Entrant, Sampling] = {}
         if not has_pilots:
             self.pilots.finished = True
@@ -54,7 +54,8 @@ class Race(Scheduler):
         if entrant not in self.fresh_runs and (recipe := entrant.strategy.recipe(self.pilots.log_guess, NO_LIMIT)):
             if entrant.trial and recipe.first_budget < recipe.last_budget:
                 recipe = replace(recipe, first_budget=max(1, entrant.trial.budget // 2))
-            self.fresh_runs[entrant] = Sampling(self._tally_of(recipe, (entrant.number,)), self.run)
+            run = self.run.risking(1 / (len(self.pilots.entrants) - len(self.fresh_runs)))
+            self.fresh_runs[entrant] = Sampling(self._tally_of(recipe, (entrant.number,)), run)
 
     @property
     def _leading(self) -> Sampling | None:
@@ -72,13 +73,21 @@ class Race(Scheduler):
                 self.run.say(f"{best.strategy.name} leads")
                 self.lead_with(best)
 
+    def hear(self, finding: Estimate) -> None:
+        """A rough strategy may be the only one to see what a lone interval has missed, so it is called back."""
+        interval, spokesman = self.finding().log_interval, self.spokesman
+        top = interval[1] + policy.SUSPICIOUS_GAP if interval and is_lone(finding) else math.inf
+        for entrant in self.pilots.entrants:
+            entrant.is_above = entrant is not spokesman and bool(entrant.trial and entrant.trial.pool.log_mean > top)
+            entrant.running |= entrant.is_above
+
     def shares(self) -> dict[Task, float]:
         finding, leading = self.finding(), self._leading
         shares: dict[Task, float] = {} if self.pilots.finished else {self.pilots: 1}
         if leading is None:
             return shares
         if is_enough(finding, self.run) and self.owes_checks():
-            return {self.pilots: 1} if self.pilots.owes_checks() else {leading: 1}
+            return {self.pilots: 1} if self._pilots_are_owed() else {leading: 1}
         is_trusted = finding.guarantee == "interval"
         return shares | {leading: policy.RUNS_PER_PILOT_TRUSTED if is_trusted else policy.RUNS_PER_PILOT_IN_DOUBT}
 
@@ -126,8 +135,16 @@ class Race(Scheduler):
         return f"{self.name}: runs that differ too much as yet" if self._leading else f"{self.name}: pilots"
 
     def owes_checks(self) -> bool:
-        fresh_work = sum(runs.work for runs in self.fresh_runs.values())
-        return self.pilots.owes_checks() or fresh_work < policy.RUNS_BEFORE_INTERVAL
+        return self._pilots_are_owed() or self._fresh_work() < policy.RUNS_BEFORE_INTERVAL
+
+    def _fresh_work(self) -> float:
+        return sum(runs.work for runs in self.fresh_runs.values())
+
+    def _pilots_are_owed(self) -> bool:
+        pilots = self.pilots
+        if any(entrant.is_above for entrant in pilots.entrants) and not pilots.finished:
+            return pilots.owes_checks() or pilots.work < policy.LONE_WAIT * self._fresh_work()
+        return pilots.owes_checks()
 
     def close(self) -> None:
         for task in (self.pilots, *self.fresh_runs.values()):

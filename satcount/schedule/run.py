@@ -8,7 +8,8 @@ from satcount.numbers import Number
 from satcount.options import Options
 from satcount.options.run import MEMORY, SEED
 from satcount.results.estimate import Estimate
-from satcount.schedule.policy import AUDIT_DELTA
+from satcount.schedule.account import Account
+from satcount.schedule.policy import AUDIT_RISK
 from satcount.workers.opening import Workers
 from satcount.workers.recipe import Seed
 
@@ -17,7 +18,8 @@ from satcount.workers.recipe import Seed
 class Run:
     options: Options
     epsilon: float
-    delta: float
+    delta: float  # of a statistical interval; for a task that was given its run by `proving`, of its proofs
+    account: Account  # what its proofs may risk. A branch has the same one
     stop: Stop
     workers: Workers
     publish: Callable[[Estimate], None]  # the best answer so far, which stands if the method is then cancelled
@@ -27,7 +29,6 @@ class Run:
     announce: Callable[[str], None] = lambda activity: None  # what is going on, for the live line
     path: tuple[int, ...] = ()
     memory_share: float = 1
-    risk_share: float = 1
     count_neighbours: Callable[[], int] = lambda: 1
 
     def seed(self, *key: int) -> Seed:
@@ -51,22 +52,23 @@ class Run:
         return replace(self, publish=lambda estimate: None)
 
     def risking(self, share: float) -> "Run":
-        """A run for one of several samplers, whose proven bounds must all hold together."""
-        return replace(self, risk_share=self.risk_share * share)
+        """A run with an account of its own, for which it draws this share of what is left in this one's."""
+        return replace(self, account=Account(self.account.draw(share)))
 
     def proving(self, share: float) -> "Run":
         """The same for a task all of whose claims are proofs."""
-        return replace(self, delta=self.risk * share, risk_share=1)
+        run = self.risking(share)
+        return replace(run, delta=run.risk)
 
     def for_audit(self) -> "Run":
         """A run for the tasks that check this one's method: quiet, and free of that method's options."""
         quiet = replace(self.branch(1 << 15).silent(), say=lambda line: None)
-        return replace(quiet, options=self.options.only(MEMORY, SEED), risk_share=min(1.0, AUDIT_DELTA / self.delta))
+        return replace(quiet, options=self.options.only(MEMORY, SEED)).risking(AUDIT_RISK)
 
     @property
     def risk(self) -> float:
-        """The chance with which a proven bound of this run may fail."""
-        return self.delta * self.risk_share
+        """What is left in its account."""
+        return self.account.balance
 
     @property
     def neighbours(self) -> int:

@@ -25,10 +25,12 @@ _ERRORS_IN_REACH = 2.1  # about how many standard errors an interval reaches
 
 class Sampling(Task):
     def __init__(self, source: Recipe | Tally, run: Run) -> None:
-        """A tally is carried on from where it stands."""
+        """A tally is carried on from where it stands. Its bounds take all that is left in the run's account."""
         self.tally = source if isinstance(source, Tally) else Tally(source, (0,))
         self.name, self._run = self.tally.recipe.method, run
         self.finished = self.tally.complete is not None
+        sides = 2 if self.tally.recipe.log_ceiling < math.inf else 1
+        self.risk = run.account.draw(1) / sides  # of each bound; with none, it claims no bound
         self._stream = Stream(run)
         self._finding: Estimate | None = None
         self._log_lower, self._bounded_count = -math.inf, 0
@@ -52,10 +54,9 @@ class Sampling(Task):
             self._squares += replicate.draws * math.exp(log_square - 2 * log_ceiling)
 
     def _log_upper(self) -> float | None:
-        """It takes the run's risk a second time: a recipe with a ceiling has to allow for that."""
-        if not self._draws:
+        if not self._draws or not self.risk:
             return None
-        share = proven_upper_bound(self._draws, self._total, self._squares, self._run.risk)
+        share = proven_upper_bound(self._draws, self._total, self._squares, self.risk)
         return max(self.tally.recipe.log_ceiling + math.log(share), self.tally.pool().log_mean)
 
     def _jobs(self) -> Iterator[tuple[Recipe, tuple[int, ...], int]]:
@@ -91,7 +92,7 @@ class Sampling(Task):
             return Estimate(self.name, notes=(note,), details=details, log_upper=self._log_upper())
 
         if renews_bound or pool.all_equal or tally.count >= _BOUND_GROWTH * self._bounded_count:
-            self._log_lower = proven_lower_bound([stage.logs for stage in tally.stages], self._run.risk)
+            self._log_lower = proven_lower_bound([stage.logs for stage in tally.stages], self.risk or self._run.delta)
             self._bounded_count = tally.count
         log_lower = min(self._log_lower, pool.log_mean)
         guess = Estimate(self.name, "lower-bound", pool.log_mean, details=details, log_upper=self._log_upper())
@@ -99,7 +100,7 @@ class Sampling(Task):
             guess = guess.noting(bias)
         else:
             evidence = Evidence(pool.log_suspected - SUSPICIOUS_GAP, self.name)
-            guess = replace(guess, log_lower=log_lower, evidence=evidence)
+            guess = replace(guess, log_lower=log_lower if self.risk else None, evidence=evidence)
         if reason := doubt(tally):
             return guess.noting(reason)
 

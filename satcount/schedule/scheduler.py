@@ -65,6 +65,8 @@ class Scheduler(Task):
         grants = {task: unit * share - self._debts.get(task, 0.0) for task, share in shares.items()}
         self._debts.update({task: -grant for task, grant in grants.items()})
         grants = {task: grant for task, grant in grants.items() if grant >= policy.LEAST_WORK / len(shares)}
+        for task in grants:
+            task.prepare()
         if grants:
             self.forget_finding()
         for task, spent in zip(grants, self._spend(grants), strict=True):
@@ -92,7 +94,8 @@ class Scheduler(Task):
 
 def _spent(task: Task, grant: float) -> float:
     before = task.work
-    task.advance(grant)
+    if not task.finished:
+        task.advance(grant)
     return max(task.work - before, min(grant, policy.LEAST_WORK))
 
 

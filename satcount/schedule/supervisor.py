@@ -17,6 +17,7 @@ from satcount.options import Options
 from satcount.options.run import DELTA, EPSILON, PROGRESS, SEED, TIME_LIMIT, VERBOSE
 from satcount.results.estimate import Estimate, strength
 from satcount.results.result import Result, result_of
+from satcount.schedule.account import Account
 from satcount.schedule.run import Run
 from satcount.workers.hosted import during_run
 from satcount.workers.interrupts import Abandoned, abandon, main_threads_interrupt
@@ -63,6 +64,7 @@ class Supervisor:
             options,
             options[EPSILON],
             options[DELTA],
+            Account(options[DELTA]),
             stop,
             open_workers(options, stop, warn),
             publish=self._publish,

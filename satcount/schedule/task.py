@@ -23,6 +23,9 @@ class Task(ABC):
     def finding(self) -> Estimate:
         """What it has established so far: the count, bounds, an interval, a guess or nothing. It is cheap to ask."""
 
+    def prepare(self) -> None:  # noqa: B027
+        """Between two epochs, before each in which it gets work: the place for what must happen in a fixed order."""
+
     def work_left(self) -> float:
         """A forecast of the work until its finding is as good as the run asks; infinite where it cannot tell."""
         return math.inf
@@ -72,9 +75,15 @@ class Proxy(Task):
     def __init__(self, name: str, convert: Callable[[Estimate], Estimate] = lambda same: same) -> None:
         self.name, self._convert = name, convert
         self.task: Task | None = None
+        self._converted: tuple[Estimate, Estimate] | None = None  # the last finding, before and after
 
     def finding(self) -> Estimate:
-        return self._convert(self.task.finding()) if self.task else Estimate(self.name)
+        if self.task is None:
+            return Estimate(self.name)
+        finding = self.task.finding()
+        if self._converted is None or self._converted[0] is not finding:
+            self._converted = finding, self._convert(finding)
+        return self._converted[1]
 
     def work_left(self) -> float:
         return self.task.work_left() if self.task else math.inf
@@ -110,3 +119,10 @@ class Deferred(Proxy):
             self.task.advance(work)
             self.work, self.offer = self.task.work, self.task.offer
         self.finished = self.task is None or self.task.finished
+
+
+def converted(task: Task, convert: Callable[[Estimate], Estimate]) -> Task:
+    """The same task, with each of its findings passed through `convert`."""
+    proxy = Deferred(task.name, lambda: task, convert)
+    proxy.task, proxy.work, proxy.finished = task, task.work, task.finished
+    return proxy

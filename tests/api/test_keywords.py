@@ -5,6 +5,7 @@ import math
 import runpy
 import subprocess
 import sys
+from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
 from pathlib import Path
@@ -116,7 +117,8 @@ def test_a_result_reads_well_and_its_text_stays_text():
     result = satcount.Result(
         "satisfiable", "interval", 1500000, 6.17609, (6.16, 6.19), 6.1, True, "se", 1, 0.5, notes=("<b>",)
     )
-    assert str(result) == "about 1.500e6, between 1.445e6 and 1.549e6 with 95% confidence (interval, se)"
+    assert str(result) == "about 1.500e6, between 1.445e6 and 1.549e6 with 95% confidence (interval, se, unconfirmed)"
+    assert str(replace(result, details={"agreed": ["se", "splitting"]})).endswith("(interval, se)")
     assert "&lt;b&gt;" in result._repr_html_()
     assert str(satcount.count(CLAUSES)) == "22 (exact)"
 

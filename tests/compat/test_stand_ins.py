@@ -73,7 +73,8 @@ def test_an_estimate_is_rounded_to_few_cells_and_says_what_it_rests_on(monkeypat
     estimate = Estimate("se", "interval", 100.0, (99.9, 100.1))
     monkeypatch.setattr(drop_in, "count_formula", lambda formula, run: estimate)
     counter = loaded(Counter, [[1, 2]])
-    cells, hashes = counter.count()
+    with pytest.warns(UserWarning, match="Unconfirmed"):
+        cells, hashes = counter.count()
     assert (counter.guarantee, cells.bit_length()) == ("interval", 31)
     assert cells * 2**hashes == pytest.approx(math.exp(100), rel=1e-8)
 

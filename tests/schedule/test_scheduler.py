@@ -133,6 +133,28 @@ def test_a_slow_second_kind_overrules_a_quick_blind_sampler(blind_share):
     assert work < 1.5 * sound.cost
 
 
+def test_a_lone_interval_waits_for_a_sampler_that_has_found_nothing_as_yet():
+    class Late(Sampler):
+        def finding(self):
+            return super().finding() if self.work > 0.6 * SECOND else Estimate(self.name)
+
+    blind, late = Sampler("se", 10 * SECOND, 0.2), Late("splitting", 40 * SECOND)
+    blind_alone = decide({blind: policy.SAMPLER}, epsilon=0.25)
+    assert blind_alone[0].details["agreed"] == ["se"] and blind_alone[1] < SECOND  # nothing could confirm it
+    estimate, _ = decide({Sampler("se", 10 * SECOND, 0.2): policy.SAMPLER, late: policy.SECOND_SAMPLER}, epsilon=0.25)
+    assert (estimate.method, estimate.log_value) == ("splitting", 0)
+
+
+def test_the_wait_for_a_second_kind_ends_when_it_agrees_or_after_many_times_the_work():
+    def work_with(cost):
+        roles = {Sampler("se", 10 * SECOND): policy.SAMPLER, Sampler("splitting", cost): policy.SECOND_SAMPLER}
+        estimate, work = decide(roles, epsilon=0.25)
+        return estimate.details["agreed"], work / SECOND
+
+    assert work_with(40 * SECOND) == (["se", "splitting"], pytest.approx(3.2, rel=0.2))
+    assert work_with(1e4 * SECOND) == (["se"], pytest.approx(0.65 * (1 + policy.LONE_WAIT), rel=0.2))
+
+
 def test_the_result_says_which_kinds_agreed():
     roles = {Sampler("se", SECOND): policy.SAMPLER, Sampler("splitting", 2 * SECOND): policy.SECOND_SAMPLER}
     assert decide(roles)[0].details["agreed"] == ["se", "splitting"]

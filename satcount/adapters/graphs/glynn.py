@@ -70,9 +70,8 @@ class Glynn:
             return Estimate.exactly(numbers.rounded(middle, digits), "exact")
         log_low, log_high = numbers.log_of(low), numbers.log_of(high)
         reach = 8 * _ROUNDING * (1 + abs(log_high))
-        ends = log_low - reach, log_high + reach
         note = "It was summed completely, in floating point. The interval covers the rounding, and is certain."
-        return Estimate("exact", "pac", numbers.log_of(middle), ends, ends[0], log_upper=ends[1], notes=(note,))
+        return Estimate.between(log_low - reach, numbers.log_of(middle), log_high + reach, "exact", note)
 
     def _integer_between(self, low: int, high: int, work: float, stop: Stop) -> int | None:
         group_ends, product, rows = [], 1, len(self._matrix)

@@ -10,13 +10,13 @@ from satcount.adapters.graphs.adjacency import Adjacency, described, read_graph
 from satcount.adapters.graphs.direct import Searches, TreeProblem
 from satcount.adapters.graphs.factors import factor_searches, matchable_arcs, perfect_matching
 from satcount.adapters.graphs.positions import encode_positions
-from satcount.adapters.graphs.tours import count_tours
-from satcount.adapters.problem import Route
+from satcount.adapters.graphs.tours import tour_sampling
+from satcount.adapters.problem import Maker
 from satcount.kernels.graphs.searches import frontier_order
 from satcount.kernels.graphs.sweeps import MOST_SLOTS, CycleSweep, Sweep
 from satcount.kernels.stop import Stop
-from satcount.results.estimate import Estimate
 from satcount.schedule.run import Run
+from satcount.schedule.task import Task
 
 
 class Cycles(TreeProblem):
@@ -43,8 +43,8 @@ class Cycles(TreeProblem):
             elif not self.directed:
                 cnf.clause([-last, *(second for other, second in layers[1].items() if other < vertex)])
 
-    def routes(self) -> Mapping[str, Route]:
-        return {"ce": self.count_by_cross_entropy}
+    def named_samplers(self) -> Mapping[str, Maker]:
+        return {"ce": self._cross_entropy}
 
     def evident(self, run: Run) -> int | None:
         return 0 if self.impossible else None
@@ -63,8 +63,8 @@ class Cycles(TreeProblem):
             self._searches = factor_searches(self.graph, run.stop, True, need=2, mates=np.arange(self.graph.size))
         return self._searches
 
-    def count_by_cross_entropy(self, run: Run) -> Estimate:
-        return count_tours(self.graph, 1 if self.directed else 2, run)
+    def _cross_entropy(self, run: Run) -> Task:
+        return tour_sampling(self.graph, 1 if self.directed else 2, run)
 
 
 def _split(graph: Adjacency) -> Adjacency:

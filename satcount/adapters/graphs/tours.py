@@ -15,7 +15,7 @@ from satcount.methods.importance.tilting import effective_size, normalised
 from satcount.methods.se.options import BUDGET
 from satcount.results.estimate import Estimate
 from satcount.schedule.run import Run
-from satcount.schedule.sampling import estimate_mean
+from satcount.schedule.sampling import Sampling
 from satcount.workers.recipe import Recipe, Replicate, Seed
 
 _FLOOR = 0.02
@@ -25,13 +25,13 @@ _ROUND_TOURS = (500, 20_000)
 _ARC_WORK = 4  # of a tour
 
 
-def count_tours(graph: Adjacency, tours_a_cycle: int, run: Run) -> Estimate:
+def tour_sampling(graph: Adjacency, tours_a_cycle: int, run: Run) -> Sampling:
     run.publish(Estimate("ce", notes=("No tour closed. Allow more time, or try the method se.",)))
     learner = _ArcChances(graph, run)
     learner.learn("ce", run.branch(0))
     sampler = partial(_Replicates, graph, learner.best, tours_a_cycle)
     budget = run.options[BUDGET]
-    return estimate_mean(Recipe("ce", sampler, budget or 1 + 500_000 // len(graph.targets), budget or 2**40), run)
+    return Sampling(Recipe("ce", sampler, budget or 1 + 500_000 // len(graph.targets), budget or 2**40), run)
 
 
 class _ArcChances(Learner):

@@ -22,7 +22,7 @@ from satcount.schedule.run import Run
 from satcount.schedule.task import Deferred, Task
 
 _TABLES = replace(policy.ELIMINATION, share=1.0, start=0)
-_TABLES_RISK, _SPLITTING_RISK, _FORMULA_RISK = 0.8, 0.1, 0.1  # their shares of delta
+_TABLES_RISK, _SPLITTING_RISK = 0.8, 0.5  # of what is left of delta; the formula has the rest
 _ENCODING_WORK = 30_000  # for each entry of a table, until search can start
 _MOST_VALUES_TO_SPLIT = 256  # a particle holds a byte for each variable
 
@@ -51,7 +51,7 @@ class NetworkPortfolio(Portfolio):
 
     def review(self) -> None:
         if self._last_resort and self.work > self._search_role.start and self.finding().log_value is None:
-            self.enter(through_formula(self._last_resort, self.run.proving(_FORMULA_RISK)), policy.SEARCH)
+            self.enter(through_formula(self._last_resort, self.run.risking(1)), policy.SEARCH)
             self._last_resort = None
 
 

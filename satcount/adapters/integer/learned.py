@@ -16,9 +16,8 @@ from satcount.methods.importance.learning import Learner
 from satcount.methods.importance.options import LEARNING_RATE
 from satcount.methods.importance.tilting import Reals, effective_size
 from satcount.methods.se.options import BUDGET
-from satcount.results.estimate import Estimate
 from satcount.schedule.run import Run
-from satcount.schedule.sampling import estimate_mean
+from satcount.schedule.sampling import Sampling
 from satcount.workers.recipe import Recipe, Replicate, Seed
 
 _HIGHEST_FLOOR = 0.1
@@ -64,14 +63,14 @@ class _Law:
         return self.replicate
 
 
-def count_by_learning(method: str, rows: Rows, run: Run) -> Estimate:
+def learned_sampling(method: str, rows: Rows, run: Run) -> Sampling:
     edges = _edges(rows.spans)
     widths = np.diff(edges)
     law = _Law(rows, prices_of(rows, run), edges, Categoricals(widths / widths.sum(axis=1, keepdims=True)))
     learner = _BinChances(law, run)
     learner.learn(method, run)
     fixed = run.options[BUDGET]
-    return estimate_mean(Recipe(method, learner.law.sampler, fixed or 1024, fixed or 1 << 24), run)
+    return Sampling(Recipe(method, learner.law.sampler, fixed or 1024, fixed or 1 << 24), run)
 
 
 def _edges(spans: NDArray[np.int64]) -> NDArray[np.int64]:

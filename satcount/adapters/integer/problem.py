@@ -11,7 +11,7 @@ from satcount.adapters.integer.presolve import presolve, without_empty_rows
 from satcount.adapters.integer.tree import tree_searches
 from satcount.adapters.linear import encode_program
 from satcount.adapters.options import VIA
-from satcount.adapters.problem import Maker, Problem, Route
+from satcount.adapters.problem import Maker, Problem
 from satcount.errors import InputError
 from satcount.formats.lp_sources import load_program
 from satcount.formats.program import Constraint, IntegerProgram
@@ -64,7 +64,7 @@ class IntegerProblem(Problem):
     def samplers(self) -> Mapping[str, Maker]:
         return {"se": self._enumeration, "splitting": self._splitting} if self._is_direct else {}
 
-    def routes(self) -> Mapping[str, Route]:
+    def named_samplers(self) -> Mapping[str, Maker]:
         if not self._is_direct:
             return {}
         by_levels = {name: partial(self._split, name) for name in ("splitting", "capture-recapture")}
@@ -85,16 +85,16 @@ class IntegerProblem(Problem):
 
         return splitting_task(splitting_of(self._layout.rows, run), sweep_work(self._layout.rows), run)
 
-    def _split(self, method: str, run: Run) -> Estimate:
+    def _split(self, method: str, run: Run) -> Task:
         from satcount.adapters.integer.levels import splitting_of
-        from satcount.adapters.splitting import count_by_levels
+        from satcount.adapters.splitting import named_task
 
-        return count_by_levels(splitting_of(self._layout.rows, run), method, run)
+        return named_task(splitting_of(self._layout.rows, run), method, run)
 
-    def _learn(self, method: str, run: Run) -> Estimate:
-        from satcount.adapters.integer.learned import count_by_learning
+    def _learn(self, method: str, run: Run) -> Task:
+        from satcount.adapters.integer.learned import learned_sampling
 
-        return count_by_learning(method, self._layout.rows, run)
+        return learned_sampling(method, self._layout.rows, run)
 
 
 def _is_clausal_program(program: IntegerProgram) -> bool:

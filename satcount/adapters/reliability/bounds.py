@@ -34,9 +34,9 @@ class Bounds:
             return Estimate.exactly(min(value, Decimal(1)), "exact")
         if self.log_low == -math.inf:
             return Estimate("se")
-        interval = (self.log_low - _SLACK, min(0.0, self.log_high + _SLACK))
+        low, high = self.log_low - _SLACK, min(0.0, self.log_high + _SLACK)
         basis = "The interval is certain: it comes from complete search of the states with few failed edges."
-        return Estimate("se", "pac", self.log_guess, interval, interval[0], notes=(basis,))
+        return Estimate.between(low, self.log_guess, high, "se", basis)
 
 
 def failure_tree(network: Network) -> FailureTree:

@@ -101,31 +101,46 @@ def _by_bisection(network: Network, shortfall: float, run: Run) -> Estimate:
     """The demand `low` is met often enough, and none above `high` is. Whole capacities give a whole answer."""
     whole = not (network.capacities % 1).any()
     low, high = 0.0, _intact_flow(network, run.stop)
-    basis = "It comes from a bisection over the probabilities of falling short."
+    decisions: list[Estimate] = []
+
+    def claim() -> Estimate:
+        """It is as well confirmed as the weakest of the audited estimates that it rests on."""
+        agreed = min((each.details["agreed"] for each in decisions if "agreed" in each.details), key=len, default=None)
+        method = agreed[0] if agreed else decisions[-1].method if decisions else "exact"
+        basis = "It comes from a bisection over the probabilities of falling short."
+        found = _between(low, (low + high) / 2, high, method, agreed is None, basis)
+        return found.noting(agreed=agreed) if agreed else found
+
     for probe in range(_MOST_PROBES):
-        run.publish(_between(low, (low + high) / 2, high, "splitting", False, basis))
+        run.publish(claim())
         if high <= low * (1 if whole and high < 1000 else 1 + run.epsilon / 8):
             break
         demand = math.ceil((low + high) / 2) if whole else (low + high) / 2
         if not probe and not whole:  # a demand below every capacity tells whether the answer is 0
             demand = float(network.capacities[network.capacities > 0].min())
-        met = _is_met(replace(network, demand=demand), shortfall, run.branch(probe))
-        if met is None:
+        asking = run.branch(probe).risking(1 / (_MOST_PROBES - probe))
+        if (failure := _clear_of(shortfall, replace(network, demand=demand), asking)) is None:
             break
+        decisions.append(failure)
+        met = _is_at_most(failure, shortfall)
         low, high = (demand, high) if met else (low, demand - 1 if whole else demand if probe else 0.0)
-    return _between(low, (low + high) / 2, high, "splitting", False, basis)
+    return claim()
 
 
-def _is_met(network: Network, shortfall: float, run: Run) -> bool | None:
-    """Whether the failure probability is at most `shortfall`; None if time ran out before that was clear."""
+def _is_at_most(failure: Estimate, shortfall: float) -> bool:
+    if failure.value is not None:
+        return failure.value <= Decimal(repr(shortfall))
+    return failure.log_value is not None and failure.log_value < math.log(shortfall)
+
+
+def _clear_of(shortfall: float, network: Network, run: Run) -> Estimate | None:
+    """The failure probability, known well enough to tell it from `shortfall`; None if time ran out first."""
     for attempt in itertools.count():
-        delta = run.delta / _MOST_PROBES / 2 ** (attempt + 1)
-        probe = replace(run.branch(attempt).silent(), epsilon=0.5 / 4**attempt, delta=delta)
+        probe = replace(run.branch(attempt).silent().proving(1 / 2), epsilon=0.5 / 4**attempt)
         estimate = settle(task_of(NetworkFailure(network, wants_curve=False), "auto", probe), probe)
-        if estimate.value is not None:
-            return estimate.value <= Decimal(repr(shortfall))
-        if estimate.log_interval and not estimate.log_interval[0] <= math.log(shortfall) <= estimate.log_interval[1]:
-            return estimate.log_interval[1] < math.log(shortfall)
+        low, high = estimate.log_interval or (-math.inf, math.inf)
+        if estimate.value is not None or not low <= math.log(shortfall) <= high:
+            return estimate
         if run.stop.is_due():
             break
     return None

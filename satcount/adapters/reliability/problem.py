@@ -18,7 +18,7 @@ from satcount.errors import InputError
 from satcount.kernels.stop import Cancelled
 from satcount.methods.options import METHOD
 from satcount.options.run import REQUIRE
-from satcount.results.estimate import Estimate
+from satcount.results.estimate import Bracket, Estimate
 from satcount.schedule.run import Run
 
 _GLANCE = 2e7  # search with this much work is enough where failures are very rare
@@ -72,7 +72,8 @@ class NetworkFailure(Problem):
             return proven
         # The guess between bounds that lie far apart is no estimate.
         lower = Estimate.at_least(log_lower, proven.method, _ONLY_BOUNDS)
-        return replace(lower, log_upper=min(0.0, bounds.log_high))
+        log_upper = min(0.0, bounds.log_high)
+        return replace(lower, log_upper=log_upper, certain=Bracket(log_lower, log_upper))
 
     def samplers(self) -> Mapping[str, Maker]:
         names = ("splitting", "spectrum") if self._wants_curve else ("splitting", "spectrum", "permutation", "se")

@@ -7,7 +7,7 @@ from functools import partial
 from itertools import islice
 from typing import Any
 
-from satcount.adapters.problem import Maker, Problem, Route
+from satcount.adapters.problem import Maker, Problem
 from satcount.adapters.tables.options import SAMPLE
 from satcount.adapters.tables.proposals import Favourite, Proposal
 from satcount.errors import InputError
@@ -72,7 +72,7 @@ class MarginProblem(Problem):
         """Blanchet's proposal is among those of sis."""
         return {"sis": partial(self._race, "sis"), "splitting": self._splitting}
 
-    def routes(self) -> Mapping[str, Route]:
+    def named_samplers(self) -> Mapping[str, Maker]:
         return {method: partial(self._split, method) for method in ("splitting", "capture-recapture")}
 
     def _race(self, method: str, run: Run) -> Task:
@@ -86,13 +86,13 @@ class MarginProblem(Problem):
             return Known(Estimate("splitting"))
         return splitting_task(Splitting(self.level_model()), _MOVE_WORK * self._ones, run)
 
-    def _split(self, method: str, run: Run) -> Estimate:
-        from satcount.adapters.splitting import count_by_levels
+    def _split(self, method: str, run: Run) -> Task:
+        from satcount.adapters.splitting import named_task
         from satcount.methods.splitting.engine import Splitting
 
         if self._cells > MAX_SPLITTING_CELLS:
             raise InputError(f"{method} takes at most {MAX_SPLITTING_CELLS:,} cells or pairs of vertices")
-        return count_by_levels(Splitting(self.level_model()), method, run)
+        return named_task(Splitting(self.level_model()), method, run)
 
     def favourite(self, run: Run) -> Favourite:
         self._favourite = self._favourite or Favourite.among(self.proposals("sis"), run.branch(_FAVOURITE_BRANCH))

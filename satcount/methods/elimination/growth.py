@@ -9,7 +9,7 @@ from satcount.methods.elimination.model import Model, Order, Ordering
 from satcount.methods.elimination.summation import Rounded, Summation
 from satcount.numbers import LN10
 from satcount.options.run import REQUIRE, SEED
-from satcount.results.estimate import Estimate
+from satcount.results.estimate import Bracket, Estimate
 from satcount.schedule import policy
 from satcount.schedule.run import Run
 from satcount.schedule.task import Task
@@ -59,7 +59,8 @@ class Growth(Task):
         if self.sum:
             return self.sum.estimate(self._whole, self.name)
         notes = (_NO_GUIDE,) if self.bound and self.bound.model.hidden.any() else ()
-        return Estimate(self.name, notes=notes, log_upper=self._log_upper if self._log_upper < math.inf else None)
+        log_upper = self._log_upper if self._log_upper < math.inf else None
+        return Estimate(self.name, notes=notes, log_upper=log_upper, certain=Bracket(high=self._log_upper))
 
     def work_left(self) -> float:
         """Until the whole sum is known."""

@@ -64,7 +64,7 @@ class Rounded:
             return Estimate.exactly(value, method)
         low, high = self.log - self.log_reach, self.log + self.log_reach
         note = "It was summed completely, in floating point. The interval covers the rounding, and is certain."
-        return Estimate(method, "pac", self.log, (low, high), low, log_upper=high, notes=(note,))
+        return Estimate.between(low, self.log, high, method, note)
 
 
 class Summation:

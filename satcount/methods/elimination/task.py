@@ -12,7 +12,7 @@ from satcount.methods.elimination.bound import Bound, Keeping
 from satcount.methods.elimination.growth import Growth
 from satcount.methods.elimination.model import Model
 from satcount.options.run import REQUIRE
-from satcount.results.estimate import Estimate
+from satcount.results.estimate import Bracket, Estimate
 from satcount.schedule import policy
 from satcount.schedule.audit import cross_examined
 from satcount.schedule.run import Run
@@ -25,7 +25,7 @@ from satcount.workers.recipe import Recipe
 
 METHOD = "mini-bucket"
 
-_WALKS_RISK, _DRAWS_RISK = 0.1, 0.4  # of delta, for each of the two sides
+_WALKS_RISK = 0.2  # of its account; single paths have the rest
 _LEAST_SHARE, _MOST_SHARE = 0.3, 8  # of sampling, beside the tables' 1
 _PILOT_SHARE = 0.05  # where more runs could not end the run
 _BATCH_WORK, _BATCHES = 3e5, 1000  # a replicate of single paths costs at least the first, and a proof takes the second
@@ -59,6 +59,8 @@ class Elimination(Scheduler):
     def __init__(self, name: str, models: Callable[[], Iterable[Model]], whole: bool, run: Run) -> None:
         super().__init__(run)
         self.name, self._whole = name, whole
+        self._walks_run, self._draws_run = run.risking(_WALKS_RISK), run.risking(1)
+        self._risk = self._walks_run.risk + self._draws_run.risk
         self.growth = Growth(name, models, whole, run, self.keeping)
         self.walks: Sampling | None = None
         self._draws: Sampling | None = None
@@ -77,16 +79,12 @@ class Elimination(Scheduler):
             self._bound = bound = self.growth.bound
             if bound and bound.rounded and not (self.growth.sum or bound.model.hidden.any()):
                 self._guides, self._log_reach = self._guides + 1, max(self._log_reach, bound.rounded.log_reach)
-                self.walks = self._sampling(self.walks_of(bound), 2 * self._guides, _WALKS_RISK, self._guides)
+                self.walks = _sampling(self.walks_of(bound), self._walks_run.branch(2 * self._guides), self._guides)
         if self._bound and self._draws is None and self.wants_proof(work := self._proof_work()):
             self._proofs += 1
             paths = math.ceil(max(_BATCH_WORK, min(work / _BATCHES, DEAR_REPLICATE)) / self._bound.guide.path_work)
             recipe = self._bound.draws(self.name, paths)
-            self._draws = self._sampling(recipe, 2 * self._guides + 1, _DRAWS_RISK, self._proofs)
-
-    def _sampling(self, recipe: Recipe, key: int, risk: float, rank: int) -> Sampling:
-        """The shares 1/2, 1/6, 1/12, ... of the risk sum to 1."""
-        return Sampling(recipe, self.run.branch(key).risking(risk / rank / (rank + 1)))
+            self._draws = _sampling(recipe, self._draws_run.branch(2 * self._guides + 1), self._proofs)
 
     @property
     def _samplers(self) -> list[Sampling]:
@@ -103,7 +101,7 @@ class Elimination(Scheduler):
         log_guess = self.finding().log_value
         if not (self._bound and self.walks and self.walks.tally.count >= _FEWEST_RUNS and log_guess is not None):
             return math.inf
-        draws = draws_for_proof(self._bound.log_upper - log_guess, self.run.epsilon, self.run.risk)
+        draws = draws_for_proof(self._bound.log_upper - log_guess, self.run.epsilon, self._risk)
         return draws * self._bound.guide.path_work
 
     def wants_proof(self, work: float) -> bool:
@@ -149,6 +147,7 @@ class Elimination(Scheduler):
             log_lower=max(lowers, default=None),
             log_upper=min(uppers, default=None),
             evidence=max((each.evidence for each in sampled if each.evidence), default=None),
+            certain=Bracket(high=tables.certain.high + self._log_reach),
         )
 
     def work_left(self) -> float:
@@ -177,6 +176,11 @@ class Elimination(Scheduler):
         self.growth.close()
         self._bound = self.growth.bound = None
         self.forget_finding()
+
+
+def _sampling(recipe: Recipe, run: Run, rank: int) -> Sampling:
+    """The samplers of one account get 1/2, 1/6, 1/12, ... of it."""
+    return Sampling(recipe, run.risking(1 / (rank + 1)))
 
 
 def _weakness(finding: Estimate) -> tuple[float, float]:

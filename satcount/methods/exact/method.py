@@ -6,11 +6,9 @@ from typing import TYPE_CHECKING
 from satcount.cnf.formula import Formula
 from satcount.methods.exact.search import METHOD, ExactSearch
 from satcount.methods.options import SIMPLIFY
-from satcount.results.estimate import Estimate
 from satcount.schedule import policy
 from satcount.schedule.run import Run
-from satcount.schedule.scheduler import settle
-from satcount.schedule.task import Task
+from satcount.schedule.task import Known, Task
 
 if TYPE_CHECKING:
     from satcount.cnf.preprocess import Structure
@@ -18,21 +16,21 @@ if TYPE_CHECKING:
 _FIRST_TRY_WORK = 30_000_000  # before preprocessing, which is of no use to an easy formula
 
 
-def count(formula: Formula, run: Run) -> Estimate:
+def task_for(formula: Formula, run: Run) -> Task:
     search = ExactSearch(formula, run, insist=True)
     if exact := search.attempt(_FIRST_TRY_WORK):
-        return exact
+        return Known(exact)
     run.publish(search.finding())
     if not run.options[SIMPLIFY]:
         from satcount.schedule.portfolio import Portfolio
 
-        return settle(Portfolio(METHOD, run, {search: policy.ONLY}), run)
+        return Portfolio(METHOD, run, {search: policy.ONLY})
     search.close()  # its memory is needed for the next
     from satcount.methods.preprocessing import Inprocessing, Member
 
     insisting = partial(search_of, insist=True)
     member = Member(METHOD, policy.ONLY, run, insisting, insisting)
-    return settle(Inprocessing(METHOD, formula, run, [member], {search: policy.ONLY}), run)
+    return Inprocessing(METHOD, formula, run, [member], {search: policy.ONLY})
 
 
 def search_of(structure: "Structure", run: Run, insist: bool = False) -> Task:

@@ -10,17 +10,16 @@ from satcount.methods.hashing.pilot import METHOD, WEIGHTS_REFUSED, Pilot
 from satcount.methods.hashing.task import Hashing
 from satcount.methods.hashing.tightening import Tightening
 from satcount.methods.preprocessing import Inprocessing, Member
-from satcount.results.estimate import Estimate
 from satcount.schedule import policy
 from satcount.schedule.run import Run
-from satcount.schedule.scheduler import settle
+from satcount.schedule.task import Task
 
-__all__ = ["Pilot", "Tightening", "count"]
+__all__ = ["Pilot", "Tightening", "task_for"]
 
 
-def count(formula: Formula, run: Run) -> Estimate:
+def task_for(formula: Formula, run: Run) -> Task:
     member = Member(METHOD, policy.ONLY, run, _start, _start)
-    return settle(Inprocessing(METHOD, _without_weights(formula), run, [member]), run)
+    return Inprocessing(METHOD, _without_weights(formula), run, [member])
 
 
 def _start(structure: Structure, run: Run) -> Hashing:

@@ -9,7 +9,7 @@ from satcount.kernels.hashing.cells import CellSolver
 from satcount.methods.hashing.bounds import Cell, log_estimate
 from satcount.methods.hashing.cells import UNLIMITED, Rows, Solver, Space, scaled_cell
 from satcount.numbers import LN2, log_of
-from satcount.results.estimate import Estimate
+from satcount.results.estimate import Bracket, Estimate
 from satcount.schedule.run import Run
 from satcount.workers.recipe import Replicate
 
@@ -71,7 +71,9 @@ class Pilot:
         lower = max(log_of(self._listed), log_of(self._sighted) + math.log(self._run.delta / 2))
         guess = max(lower, log_estimate(self.cells) if self.done else log_of(self._sighted))
         note = "Too few cells were counted for an interval. Allow more time, or try another method."
-        estimate = Estimate(METHOD, "lower-bound", guess, None, lower, notes=(note,))
+        estimate = Estimate(
+            METHOD, "lower-bound", guess, None, lower, notes=(note,), certain=Bracket(log_of(self._listed))
+        )
         return estimate.times(self.space.structure.formula.multiplier)
 
     def _alternate(self) -> Iterator[None]:

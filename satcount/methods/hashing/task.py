@@ -1,7 +1,6 @@
 """Hashing as a task: a pilot, and then ever more cells."""
 
 import math
-from dataclasses import replace
 
 from satcount.cnf.formula import Formula
 from satcount.cnf.preprocess import Structure
@@ -30,8 +29,8 @@ class Hashing(Task):
 
     def __init__(self, structure: Structure, run: Run, is_named: bool = False) -> None:
         """If it `is_named`, it also uses the libraries' solvers."""
-        self._run = replace(run, delta=run.delta * (1 - _PILOT_RISK))
-        self._pilot = Pilot(structure, replace(run, delta=run.delta * _PILOT_RISK), compiled_only=not is_named)
+        self._pilot = Pilot(structure, run.proving(_PILOT_RISK), compiled_only=not is_named)
+        self._run = run.proving(1)
         self._tightening: Tightening | None = None
 
     def advance(self, work: float) -> None:

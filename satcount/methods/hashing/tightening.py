@@ -9,7 +9,7 @@ from satcount.methods.hashing.cells import UNLIMITED, CellSampler
 from satcount.methods.hashing.pilot import METHOD, Pilot, hashes_for
 from satcount.numbers import LN2
 from satcount.options.run import REQUIRE
-from satcount.results.estimate import Estimate
+from satcount.results.estimate import Bracket, Estimate
 from satcount.schedule.run import Run
 from satcount.schedule.stream import Stream
 from satcount.workers.recipe import Recipe
@@ -84,9 +84,10 @@ def _cell_sizes(pilot: Pilot, run: Run) -> Iterator[float]:
 def _proven(cells: list[Cell], pilot: Pilot, run: Run) -> Estimate:
     bits = pilot.space.bits
     low, high = log_interval(cells, run.epsilon, run.delta)
-    low = min(max(low, math.log(max(cell.models for cell in cells))), bits * LN2)
-    high = max(min(high, bits * LN2), low)
-    estimate = Estimate(METHOD, "pac", min(max(log_estimate(cells), low), high), (low, high), low)
+    certain = Bracket(math.log(max(cell.models for cell in cells)), bits * LN2)
+    low = min(max(low, certain.low), certain.high)
+    high = max(min(high, certain.high), low)
+    estimate = Estimate(METHOD, "pac", min(max(log_estimate(cells), low), high), (low, high), low, certain=certain)
     basis = f"It rests on {sum(cell.models for cell in cells):,} models in {len(cells):,} random cells."
     noted = estimate.noting(basis, cells=len(cells), hashes=cells[-1].hashes, support=bits)
     return noted.times(pilot.space.structure.formula.multiplier)

@@ -10,7 +10,7 @@ from satcount.cnf.oracle import STRONG, Oracle
 from satcount.errors import InputError
 from satcount.kernels.importance.proposals import TableSampler
 from satcount.kernels.stop import Stop
-from satcount.methods.each_component import count_components
+from satcount.methods.each_component import sampling_of_components
 from satcount.methods.importance.families import refitted
 from satcount.methods.importance.learning import Learner
 from satcount.methods.importance.options import LEARNING_RATE, PROPAGATE
@@ -21,6 +21,8 @@ from satcount.methods.se.options import BUDGET
 from satcount.numbers import log_of
 from satcount.results.estimate import Estimate
 from satcount.schedule.run import Run
+from satcount.schedule.scheduler import settle
+from satcount.schedule.task import Known, Task
 from satcount.workers.recipe import Recipe, Replicate, Seed
 
 _FLOOR = 0.04  # times twice the lighter literal's share of the weight
@@ -31,22 +33,20 @@ _FIRST_BUDGETS = 4  # so that an interval rests on about as many samples as the 
 _SAMPLE_BYTES = 64  # beside three for each variable
 
 
-def count_by_cross_entropy(formula: Formula, run: Run) -> Estimate:
-    return _count(formula, run, "ce")
+def cross_entropy(formula: Formula, run: Run) -> Task:
+    return _task_for(formula, run, "ce")
 
 
-def count_by_minxent(formula: Formula, run: Run) -> Estimate:
-    return _count(formula, run, "minxent")
+def minxent(formula: Formula, run: Run) -> Task:
+    return _task_for(formula, run, "minxent")
 
 
-def _count(formula: Formula, run: Run, method: str) -> Estimate:
+def _task_for(formula: Formula, run: Run, method: str) -> Task:
     if formula.shown is not None and not run.options[PROPAGATE]:
         raise InputError(f"the method {method} cannot count a projection with --no-propagate")
     run.publish(Estimate(method, notes=("No sample was a model. Allow more time, or try another method.",)))
-    prepare = partial(_prepare, method)
-    if run.options[PROPAGATE]:
-        return count_components(formula, run, method, prepare)
-    return _as_guess(count_components(formula, run.through(_as_guess), method, prepare))
+    sampling = sampling_of_components(formula, run, method, partial(_prepare, method))
+    return sampling if run.options[PROPAGATE] else Known(_as_guess(settle(sampling, run.through(_as_guess))))
 
 
 def _as_guess(estimate: Estimate) -> Estimate:

@@ -8,7 +8,7 @@ import numpy as np
 from satcount.cnf.formula import Formula
 from satcount.kernels.importance.proposals import SearchSampler
 from satcount.kernels.stop import Stop
-from satcount.methods.each_component import count_components
+from satcount.methods.each_component import sampling_of_components
 from satcount.methods.importance.search_space import MOST_SAMPLES, SearchSpace, find_model, without_weightless_models
 from satcount.methods.importance.tilting import Reals, log_sum
 from satcount.methods.se.method import beliefs
@@ -16,14 +16,15 @@ from satcount.methods.se.options import BUDGET
 from satcount.numbers import log_of
 from satcount.results.estimate import Estimate
 from satcount.schedule.run import Run
+from satcount.schedule.task import Task
 from satcount.workers.recipe import Recipe, Replicate, Seed
 
 _METHOD = "samplesearch"
 _SEARCH_COST = 2  # of a sample, against one by propagation alone
 
 
-def count(formula: Formula, run: Run) -> Estimate:
-    return count_components(formula, run, _METHOD, prepare)
+def task_for(formula: Formula, run: Run) -> Task:
+    return sampling_of_components(formula, run, _METHOD, prepare)
 
 
 def prepare(formula: Formula, run: Run, keeps_leaves: bool = False) -> Recipe | Estimate:

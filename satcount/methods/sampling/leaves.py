@@ -90,6 +90,7 @@ class Part(Portfolio):
         super().__init__(request.method, run, {})
         self.component, self.formula, self._request = component, component.formula, request
         self._races: list[Race] = []
+        self._cells_run = run.risking(1 / 2)
         self._compiler: Compiler | None = None
         method = request.method
         turn = min(_SEARCH_TURN, _SEARCH_PER_SECOND * (run.options[TIME_LIMIT] or math.inf))
@@ -162,7 +163,7 @@ class Part(Portfolio):
         return self._race("hashing", [Strategy("cells", "hashing", 0, recipe)], has_pilots=True)
 
     def _race(self, name: str, strategies: list[Strategy], has_pilots: bool = False) -> Race:
-        run = self.run.branch(_BRANCHES.index(name)).risking(1 / len(self.roles))
+        run = (self._cells_run if name == "hashing" else self.run).branch(_BRANCHES.index(name))
         strategies = [replace(each, recipe=partial(self._digesting, each)) for each in strategies]
         self._races.append(Race(name, strategies, run, has_pilots or len(strategies) > 1, self._request.tally_of))
         return self._races[-1]

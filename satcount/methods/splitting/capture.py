@@ -21,6 +21,7 @@ from satcount.methods.splitting.engine import Plan, Splitting, unreached
 from satcount.methods.splitting.options import RECAPTURE
 from satcount.results.estimate import Estimate
 from satcount.schedule.run import Run
+from satcount.schedule.task import Known, Task
 from satcount.workers.recipe import Recipe, Replicate, Seed
 
 Catch = NDArray[np.uint64]  # fingerprints
@@ -114,11 +115,11 @@ class RecapturePlan(Plan):
         return catch, log_product(step for step in steps if step.level <= self.counted_level), log_product(steps)
 
 
-def count_by_recapture(splitting: Splitting, run: Run, method: str = "capture-recapture") -> Estimate:
+def recapture_task(splitting: Splitting, run: Run, method: str = "capture-recapture") -> Task:
     if (pilot := splitting.plan(run, method)) is None:
-        return unreached(method)
+        return Known(unreached(method))
     plan = RecapturePlan.after(pilot, run)
-    return plan if isinstance(plan, Estimate) else plan.count(run)
+    return Known(plan) if isinstance(plan, Estimate) else plan.task(run)
 
 
 class _Catcher:

@@ -15,7 +15,7 @@ from satcount.cnf.formula import Clauses, Formula
 from satcount.cnf.oracle import Oracle
 from satcount.errors import InputError
 from satcount.kernels.splitting.formulas import ClauseModel
-from satcount.methods.each_component import count_components
+from satcount.methods.each_component import sampling_of_components
 from satcount.methods.options import SIMPLIFY
 from satcount.methods.splitting.climb import log_product
 from satcount.methods.splitting.engine import Plan, Splitting, unreached
@@ -23,6 +23,7 @@ from satcount.methods.splitting.options import CLONING, ESTIMATOR, LEVEL_RULES, 
 from satcount.methods.splitting.tempering import tempered_splitting
 from satcount.results.estimate import Estimate, multiplied
 from satcount.schedule.run import Run
+from satcount.schedule.task import Known, Task, converted
 from satcount.workers.recipe import Recipe
 
 _SWEEPS = 4
@@ -34,13 +35,14 @@ _FEWEST_RUNS = 16
 _SAMPLING_SWEEPS = 32
 
 
-def count(formula: Formula, run: Run) -> Estimate:
+def task_for(formula: Formula, run: Run) -> Task:
     if run.options[ESTIMATOR] == "direct":
         refuse(formula, "the direct estimator of splitting", weights=True)
-        return settled(formula, run, "splitting") or splitting_of(formula, run).count(run)
+        known = settled(formula, run, "splitting")
+        return Known(known) if known else splitting_of(formula, run).task(run)
     if run.options[CLONING] == "enhanced":  # without its duplicates a sample forgets the weights
         refuse(formula, "enhanced splitting", weights=True)
-    return count_by_levels(formula, run, "splitting", lambda part, run: splitting_of(part, run).plan(run))
+    return task_by_levels(formula, run, "splitting", lambda part, run: splitting_of(part, run).plan(run))
 
 
 def splitting_of(formula: Formula, run: Run, for_models: bool = False) -> Splitting:
@@ -81,9 +83,9 @@ def clause_splitting(formula: Formula, run: Run, auxiliary: Clauses | None = Non
     return Splitting(model, _FIRST_BUDGET, _SWEEPS)
 
 
-def count_by_levels(
+def task_by_levels(
     formula: Formula, run: Run, method: str, plan_of: Callable[[Formula, Run], Plan | Estimate | None]
-) -> Estimate:
+) -> Task:
     """Give each component its pilot and its recipe. The trace is that of the largest."""
     refuse(formula, f"the method {method}")
     if method != "splitting" and run.options[ESTIMATOR] == "direct":
@@ -107,7 +109,7 @@ def count_by_levels(
 
     levels = run.options[LEVELS]
     most = 8 if isinstance(levels, str) and levels in LEVEL_RULES else 1  # a user's levels are those of the whole
-    return finished(count_components(formula, run.through(finished), method, prepare, most))
+    return converted(sampling_of_components(formula, run.through(finished), method, prepare, most), finished)
 
 
 def refuse(formula: Formula, subject: str, weights: bool = False) -> None:

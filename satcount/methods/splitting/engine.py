@@ -1,6 +1,6 @@
 """Splitting of any level model, as a recipe for the run loop. The models' contract is in kernels/splitting/levels.pxd.
 
-Splitting(partial(MyModel, data)).count(run)                   an estimate of exp(log_size) * P(score >= target)
+Splitting(partial(MyModel, data)).task(run)                    a task that estimates exp(log_size) * P(score >= target)
 plan = Splitting(...).plan(run)                                the pilot alone; None if it never reached the target
 plan.recipe(), plan.annotated(estimate)                        for a run loop of one's own
 plan.population(seed, size, stop)                              particles at the target
@@ -26,7 +26,8 @@ from satcount.numbers import LN10
 from satcount.options.run import VERBOSE
 from satcount.results.estimate import Estimate
 from satcount.schedule.run import Run
-from satcount.schedule.sampling import estimate_mean
+from satcount.schedule.sampling import Sampling
+from satcount.schedule.task import Known, Task, converted
 from satcount.workers.recipe import Recipe, Replicate, Seed
 
 _SPARE_BYTES = 40  # for each particle: its score, its fingerprint and room to sort both
@@ -60,11 +61,11 @@ class Splitting:
     extra: Callable[[Population], Any] | None = None  # picklable; reads the last elites (maybe none) for the replicate
     levels: tuple[float, ...] = ()  # in place of the pilot's, unless --levels or --rarity is given
 
-    def count(self, run: Run, method: str = "splitting") -> Estimate:
-        """The estimate, with its trace."""
+    def task(self, run: Run, method: str = "splitting") -> Task:
+        """The pilot runs at once. The findings have its trace."""
         if (plan := self.plan(run, method)) is None:
-            return unreached(method)
-        return plan.count_directly(run) if run.options[ESTIMATOR] == "direct" else plan.count(run)
+            return Known(unreached(method))
+        return Known(plan.count_directly(run)) if run.options[ESTIMATOR] == "direct" else plan.task(run)
 
     def plan(self, run: Run, method: str = "splitting", most_work: float = math.inf) -> "Plan | None":
         """Run pilots of growing effort until one reaches the target, or they have taken more work than this."""
@@ -173,11 +174,11 @@ class Plan:
     def guess(self) -> Estimate:
         return Estimate(self.method, "lower-bound", self.log_guess, notes=(_ONLY_A_PILOT,))
 
-    def count(self, run: Run) -> Estimate:
+    def task(self, run: Run) -> Task:
         def finished(estimate: Estimate) -> Estimate:
             return self.annotated(self.guess() if estimate.log_value is None else estimate)
 
-        return finished(estimate_mean(self.recipe(), run.through(finished)))
+        return converted(Sampling(self.recipe(), run), finished)
 
     def recipe(self) -> Recipe:
         sampler = partial(_ProductSampler, self)

@@ -9,10 +9,11 @@ from satcount.cnf.formula import Clauses, Formula
 from satcount.kernels.splitting.levels import Population
 from satcount.methods.splitting.capture import RecapturePlan
 from satcount.methods.splitting.climb import Step, climb
-from satcount.methods.splitting.cnf import clause_splitting, count_by_levels, refuse, splitting_of
+from satcount.methods.splitting.cnf import clause_splitting, refuse, splitting_of, task_by_levels
 from satcount.methods.splitting.engine import Plan, said
 from satcount.results.estimate import Estimate
 from satcount.schedule.run import Run
+from satcount.schedule.task import Task
 
 _PLAIN, _EXTENDED = "capture-recapture", "extended-capture-recapture"
 _MOST_CAUGHT = 10_000  # models that the auxiliary clauses should leave
@@ -21,16 +22,16 @@ _GUIDES = 512
 _GUIDE_KEY, _STAGES_KEY = 4, 5
 
 
-def count(formula: Formula, run: Run) -> Estimate:
+def task_for(formula: Formula, run: Run) -> Task:
     def plan_of(part: Formula, run: Run) -> Plan | Estimate | None:
         pilot = splitting_of(part, run, for_models=True).plan(run, _PLAIN)
         return pilot and RecapturePlan.after(pilot, run)
 
     refuse(formula, f"the method {_PLAIN}", weights=True)
-    return count_by_levels(formula, run, _PLAIN, plan_of)
+    return task_by_levels(formula, run, _PLAIN, plan_of)
 
 
-def count_extended(formula: Formula, run: Run) -> Estimate:
+def extended_task_for(formula: Formula, run: Run) -> Task:
     def plan_of(part: Formula, run: Run) -> Plan | Estimate | None:
         pilot = clause_splitting(part, run).plan(run, _EXTENDED)
         if pilot is None:
@@ -45,7 +46,7 @@ def count_extended(formula: Formula, run: Run) -> Estimate:
         return pilot.annotated(pilot.guess())
 
     refuse(formula, f"the method {_EXTENDED}", weights=True)
-    return count_by_levels(formula, run, _EXTENDED, plan_of)
+    return task_by_levels(formula, run, _EXTENDED, plan_of)
 
 
 def _staged(formula: Formula, pilot: Plan, run: Run, size: int) -> Plan | None:

@@ -10,11 +10,11 @@ from satcount.cnf.formula import Clauses, Formula
 from satcount.errors import InputError
 from satcount.kernels.splitting.formulas import SmoothModel
 from satcount.methods.splitting.climb import log_product
-from satcount.methods.splitting.cnf import count_by_levels
+from satcount.methods.splitting.cnf import task_by_levels
 from satcount.methods.splitting.engine import Plan, Splitting
 from satcount.methods.splitting.options import SMOOTHING, SWEEPS
-from satcount.results.estimate import Estimate
 from satcount.schedule.run import Run
+from satcount.schedule.task import Task
 
 _SWEEPS = {"step": 6, "linear": 4, "power": 8}  # about as costly as the scoring that follows them
 _FIRST_BUDGET = {"step": 512, "linear": 256, "power": 128}
@@ -24,8 +24,8 @@ _SLOW_FACTOR = 4
 _LANE_BYTES = 352  # of the kernel's own tables, for each variable
 
 
-def count(formula: Formula, run: Run) -> Estimate:
-    return count_by_levels(formula, run, "ssm", _plan)
+def task_for(formula: Formula, run: Run) -> Task:
+    return task_by_levels(formula, run, "ssm", _plan)
 
 
 def _plan(formula: Formula, run: Run) -> Plan | None:

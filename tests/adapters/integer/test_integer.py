@@ -14,6 +14,7 @@ from satcount.kernels.integer.gibbs import ProgramModel
 from satcount.kernels.splitting.levels import Population
 from satcount.kernels.stop import Stop
 from satcount.results.estimate import Estimate
+from satcount.schedule.task import Known
 from support.programs import assert_near, programs, solutions
 
 count = partial(satcount.integer, jobs=1)
@@ -136,7 +137,8 @@ def test_an_interval_that_se_refutes_is_withdrawn(monkeypatch):
     from satcount.adapters.integer import learned
 
     low = math.log(knapsack_count(WEIGHTS, 0, 170) / 2)
-    monkeypatch.setattr(learned, "estimate_mean", lambda *_: Estimate("ce", "interval", low, (low - 0.01, low + 0.01)))
+    claim = Known(Estimate("ce", "interval", low, (low - 0.01, low + 0.01)))
+    monkeypatch.setattr(learned, "Sampling", lambda *_: claim)
     result = count(([WEIGHTS], None, 170), bounds=(0, 1), method="ce")
     assert result.guarantee == "lower-bound"
     assert "more solutions" in result.notes[-1]

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from satcount.cnf.preprocess import Structure
-from satcount.counting import se
+from satcount.counting.formula import count_formula
 from satcount.counting.posteriors import posteriors
 from satcount.methods.elimination import growth
 from satcount.methods.elimination.task import elimination
@@ -55,7 +55,7 @@ def no_whole_sum(monkeypatch):
 def test_a_weighted_formula_gets_a_proof_that_repeats_on_two_workers(no_whole_sum):
     formula, log_count = complete_network(11, 3, "pairwise", zeros=0.02)
     options = {"guide": "mini-bucket", "require": "pac", "epsilon": 0.1}
-    first, second = (se.count(formula, cramped(jobs=jobs, **options)) for jobs in (1, 2))
+    first, second = (count_formula(formula, cramped(jobs=jobs, **options), "se") for jobs in (1, 2))
     assert first.guarantee == "pac" and first.within(0.1) and first.details["replicates"] > 10
     assert first.log_interval[0] < log_count < first.log_interval[1] == first.log_upper
     assert (first.log_value, first.log_interval) == (second.log_value, second.log_interval)

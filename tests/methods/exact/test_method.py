@@ -7,9 +7,15 @@ from hypothesis import given
 
 import satcount
 from satcount.kernels.stop import Cancelled
-from satcount.methods.exact import ExactSearch, count
+from satcount.methods.exact import ExactSearch
+from satcount.methods.exact.method import task_for
+from satcount.schedule.scheduler import settle
 from support.formulas import brute_force, formula_of, formulas, models, random_clauses
 from support.runs import ended_by_progress, run_with
+
+
+def count(formula, run):
+    return settle(task_for(formula, run), run)
 
 
 @given(formulas(xors=False, weight_values=(0, 0.1, 0.5, 1, 3, -1, -0.5)))

@@ -9,9 +9,10 @@ import pytest
 from satcount.counting.options import COUNT_OPTIONS
 from satcount.kernels.splitting.levels import ArrayModel, Population
 from satcount.kernels.stop import Stop
-from satcount.methods.splitting.capture import chapman, count_by_recapture, schnabel
+from satcount.methods.splitting.capture import chapman, recapture_task, schnabel
 from satcount.methods.splitting.engine import Splitting
 from satcount.options import Options
+from satcount.schedule.scheduler import settle
 from satcount.schedule.supervisor import Supervisor, supervise
 
 
@@ -40,19 +41,23 @@ def result_of(work, **options):
     return supervise(work, Options(COUNT_OPTIONS, {"jobs": 1} | options))
 
 
+def settled(make):
+    return lambda run: settle(make(run), run)
+
+
 def at_least(coins, heads):
     return sum(math.comb(coins, more) for more in range(heads, coins + 1))
 
 
 def test_the_product_of_ratios_gives_a_binomial_tail():
-    result = result_of(Splitting(partial(Coins, 16, 14), 1024).count, epsilon=0.015)
+    result = result_of(settled(Splitting(partial(Coins, 16, 14), 1024).task), epsilon=0.015)
     assert result.count == pytest.approx(at_least(16, 14), rel=0.02)
     assert result.guarantee == "interval" and not result.biased
     assert 10**result.lower_bound_log10 < at_least(16, 14)
 
 
 def test_recapture_gives_a_binomial_tail():
-    result = result_of(partial(count_by_recapture, Splitting(partial(Coins, 16, 13), sweeps=3)), epsilon=0.03)
+    result = result_of(settled(partial(recapture_task, Splitting(partial(Coins, 16, 13), sweeps=3))), epsilon=0.03)
     assert result.count == pytest.approx(at_least(16, 13), rel=0.03)
     assert result.biased and result.lower_bound_log10 is None
 
