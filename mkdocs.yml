@@ -60,6 +60,7 @@ nav:
       - Stochastic enumeration: se.md
       - Splitting: splitting.md
       - Simulation: simulation.md
+      - Projections and rare events: projections.md
       - Hashing: hashing.md
       - The strong oracle: oracle.md
       - Other methods: methods.md

@@ -24,7 +24,7 @@ __all__ = ['count', 'sample', 'solve', 'infer', 'permanent', 'matchings', 'paths
 
 def count(
     source: FormulaSource, *,
-    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket'] = 'auto',
+    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'se-moves'] = 'auto',
     projection: Iterable[Any] | None = None, weights: Mapping[Any, Number] | None = None, variables: int | None = None,
     assume: int | str | Iterable[Any] | None = None, marginals: bool = False, rational: bool = False,
     progress: Callable[[Result], object] | None = None, epsilon: float = 0.05, delta: float = 0.05,
@@ -77,7 +77,7 @@ def solve(
 def infer(
     network: Path | Iterable[tuple[Sequence[int | str] | int | str, Any]] | Mapping[Any, Any], *,
     evidence: Path | Mapping[Any, int] | None = None, marginals: bool = False,
-    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket'] = 'auto',
+    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'se-moves'] = 'auto',
     via: Literal['auto', 'direct', 'cnf'] = 'auto', emit_cnf: Path | None = None, epsilon: float = 0.05,
     delta: float = 0.05, time_limit: float = 60.0, seed: int = 1, jobs: int | None = None,
     require: Literal['exact', 'pac', 'interval'] | None = None, memory: int = 2000, verbose: bool = False,
@@ -101,7 +101,7 @@ def infer(
 
 def permanent(
     matrix: MatrixSource, *, importance: Literal['uniform', 'sinkhorn', 'bethe'] | None = None,
-    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket'] = 'auto',
+    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'se-moves'] = 'auto',
     via: Literal['auto', 'direct', 'cnf'] = 'auto', emit_cnf: Path | None = None, epsilon: float = 0.05,
     delta: float = 0.05, time_limit: float = 60.0, seed: int = 1, jobs: int | None = None,
     require: Literal['exact', 'pac', 'interval'] | None = None, memory: int = 2000, verbose: bool = False,
@@ -124,7 +124,7 @@ def permanent(
 def matchings(
     graph: GraphSource, *, perfect: bool = False, directed: bool = False,
     importance: Literal['uniform', 'sinkhorn', 'bethe'] | None = None,
-    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket'] = 'auto',
+    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'se-moves'] = 'auto',
     via: Literal['auto', 'direct', 'cnf'] = 'auto', emit_cnf: Path | None = None, epsilon: float = 0.05,
     delta: float = 0.05, time_limit: float = 60.0, seed: int = 1, jobs: int | None = None,
     require: Literal['exact', 'pac', 'interval'] | None = None, memory: int = 2000, verbose: bool = False,
@@ -146,7 +146,7 @@ def paths(
     graph: GraphSource, source: Hashable=None, target: Hashable=None, *, all_pairs: bool = False,
     max_length: float | None = None, directed: bool = False, lengths: bool = False, shorter_than: float | None = None,
     edge_lengths: bool = True, importance: Literal['uniform', 'bethe'] | None = None,
-    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket'] = 'auto',
+    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'se-moves'] = 'auto',
     via: Literal['auto', 'direct', 'cnf'] = 'auto', emit_cnf: Path | None = None, epsilon: float = 0.05,
     delta: float = 0.05, time_limit: float = 60.0, seed: int = 1, jobs: int | None = None,
     require: Literal['exact', 'pac', 'interval'] | None = None, memory: int = 2000, verbose: bool = False,
@@ -170,7 +170,7 @@ def paths(
 
 def hamiltonian(
     graph: GraphSource, *, directed: bool = False, importance: Literal['uniform', 'sinkhorn', 'bethe'] | None = None,
-    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket'] = 'auto',
+    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'se-moves'] = 'auto',
     via: Literal['auto', 'direct', 'cnf'] = 'auto', emit_cnf: Path | None = None, epsilon: float = 0.05,
     delta: float = 0.05, time_limit: float = 60.0, seed: int = 1, jobs: int | None = None,
     require: Literal['exact', 'pac', 'interval'] | None = None, memory: int = 2000, verbose: bool = False,
@@ -190,7 +190,7 @@ def hamiltonian(
 
 def colorings(
     graph: GraphSource, colors: int, *, directed: bool = False,
-    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket'] = 'auto',
+    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'se-moves'] = 'auto',
     via: Literal['auto', 'direct', 'cnf'] = 'auto', emit_cnf: Path | None = None, epsilon: float = 0.05,
     delta: float = 0.05, time_limit: float = 60.0, seed: int = 1, jobs: int | None = None,
     require: Literal['exact', 'pac', 'interval'] | None = None, memory: int = 2000, verbose: bool = False,
@@ -210,7 +210,7 @@ def colorings(
 
 def independent_sets(
     graph: GraphSource, *, directed: bool = False,
-    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket'] = 'auto',
+    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'se-moves'] = 'auto',
     via: Literal['auto', 'direct', 'cnf'] = 'auto', emit_cnf: Path | None = None, epsilon: float = 0.05,
     delta: float = 0.05, time_limit: float = 60.0, seed: int = 1, jobs: int | None = None,
     require: Literal['exact', 'pac', 'interval'] | None = None, memory: int = 2000, verbose: bool = False,
@@ -230,7 +230,7 @@ def independent_sets(
 
 def cliques(
     graph: GraphSource, size: int, *, directed: bool = False,
-    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket'] = 'auto',
+    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'se-moves'] = 'auto',
     via: Literal['auto', 'direct', 'cnf'] = 'auto', emit_cnf: Path | None = None, epsilon: float = 0.05,
     delta: float = 0.05, time_limit: float = 60.0, seed: int = 1, jobs: int | None = None,
     require: Literal['exact', 'pac', 'interval'] | None = None, memory: int = 2000, verbose: bool = False,
@@ -250,7 +250,7 @@ def cliques(
 
 def walks(
     length: int, *, importance: Literal['uniform', 'flood'] | None = None,
-    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket'] = 'auto',
+    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'se-moves'] = 'auto',
     via: Literal['auto', 'direct', 'cnf'] = 'auto', emit_cnf: Path | None = None, epsilon: float = 0.05,
     delta: float = 0.05, time_limit: float = 60.0, seed: int = 1, jobs: int | None = None,
     require: Literal['exact', 'pac', 'interval'] | None = None, memory: int = 2000, verbose: bool = False,
@@ -271,7 +271,7 @@ def walks(
 def linear_extensions(
     order: GraphSource, *, directed: bool = False,
     importance: Literal['uniform', 'jensen1', 'jensen2', 'jensen3', 'descendants', 'bethe'] | None = None,
-    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket'] = 'auto',
+    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'se-moves'] = 'auto',
     via: Literal['auto', 'direct', 'cnf'] = 'auto', emit_cnf: Path | None = None, epsilon: float = 0.05,
     delta: float = 0.05, time_limit: float = 60.0, seed: int = 1, jobs: int | None = None,
     require: Literal['exact', 'pac', 'interval'] | None = None, memory: int = 2000, verbose: bool = False,
@@ -291,7 +291,7 @@ def linear_extensions(
 
 def degrees(
     source: GraphSource | None=None, *, graph: GraphSource | None = None, sample: int | None = None,
-    method: Literal['auto', 'sis', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket'] = 'auto',
+    method: Literal['auto', 'sis', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'se-moves'] = 'auto',
     via: Literal['auto', 'direct', 'cnf'] = 'auto', emit_cnf: Path | None = None, epsilon: float = 0.05,
     delta: float = 0.05, time_limit: float = 60.0, seed: int = 1, jobs: int | None = None,
     require: Literal['exact', 'pac', 'interval'] | None = None, memory: int = 2000, verbose: bool = False,
@@ -317,7 +317,7 @@ def tables(
     columns: Path | Iterable[int] | None = None, sample: int | None = None,
     sampler: Literal['auto', 'rejection', 'metropolis'] = 'auto', statistic: str | Callable[[Any], Any] | None = None,
     quantiles: str | Iterable[float] = '0.025,0.5,0.975', draws: int | None = None,
-    method: Literal['auto', 'sis', 'blanchet', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket'] = 'auto',
+    method: Literal['auto', 'sis', 'blanchet', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'se-moves'] = 'auto',
     via: Literal['auto', 'direct', 'cnf'] = 'auto', emit_cnf: Path | None = None, epsilon: float = 0.05,
     delta: float = 0.05, time_limit: float = 60.0, seed: int = 1, jobs: int | None = None,
     require: Literal['exact', 'pac', 'interval'] | None = None, memory: int = 2000, verbose: bool = False,
@@ -341,7 +341,7 @@ def tables(
 
 def integer(
     source: ProgramSource, *, score: Literal['distance', 'satisfied'] = 'distance', bounds: Any | None = None,
-    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket'] = 'auto',
+    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'se-moves'] = 'auto',
     via: Literal['auto', 'direct', 'cnf'] = 'auto', emit_cnf: Path | None = None, epsilon: float = 0.05,
     delta: float = 0.05, time_limit: float = 60.0, seed: int = 1, jobs: int | None = None,
     require: Literal['exact', 'pac', 'interval'] | None = None, memory: int = 2000, verbose: bool = False,
@@ -367,7 +367,7 @@ def reliability(
     network: GraphSource, *, demand: float | None = None, failure: float | None = None, source: Hashable | None = None,
     target: Hashable | None = None, terminals: str | Iterable[Hashable] | None = None, directed: bool = False,
     curve: bool = False, spread: float | None = None, noise: Any = 'uniform', met_with: float | None = None,
-    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'spectrum', 'permutation'] = 'auto',
+    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'se-moves', 'spectrum', 'permutation'] = 'auto',
     via: Literal['auto', 'direct', 'cnf'] = 'auto', emit_cnf: Path | None = None, epsilon: float = 0.05,
     delta: float = 0.05, time_limit: float = 60.0, seed: int = 1, jobs: int | None = None,
     require: Literal['exact', 'pac', 'interval'] | None = None, memory: int = 2000, verbose: bool = False,
@@ -449,7 +449,7 @@ class Counter:
 
     def __init__(
         self, bootstrap_with: FormulaSource=(), *,
-        method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket'] = 'auto',
+        method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'se-moves'] = 'auto',
         projection: Iterable[Any] | None = None, weights: Mapping[Any, Number] | None = None, variables: int | None = None,
         assume: int | str | Iterable[Any] | None = None, marginals: bool = False, rational: bool = False,
         progress: Callable[[Result], object] | None = None, epsilon: float = 0.05, delta: float = 0.05,
@@ -482,7 +482,7 @@ class Counter:
 
     def count(
         self, assumptions: int | str | Iterable[Any] | None=(), *,
-        method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket'] = 'auto',
+        method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'se-moves'] = 'auto',
         projection: Iterable[Any] | None = None, weights: Mapping[Any, Number] | None = None, variables: int | None = None,
         assume: int | str | Iterable[Any] | None = None, marginals: bool = False, rational: bool = False,
         progress: Callable[[Result], object] | None = None, epsilon: float = 0.05, delta: float = 0.05,

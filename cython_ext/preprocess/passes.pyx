@@ -1,12 +1,10 @@
 """The passes of preprocessing. Each keeps the count, whenever its budget ends. The headers hold the algorithms."""
 
-import numpy as np
-
 from libcpp.vector cimport vector
 
-from satcount.kernels.common cimport i32, i64, u8
+from satcount.kernels.common cimport i64
 from satcount.kernels.stop cimport Stop
-from satcount.kernels.preprocess.problem cimport Problem, load
+from satcount.kernels.preprocess.problem cimport Problem, load, stored
 from satcount.kernels.sat.budget cimport Budget, allow
 
 cdef extern from *:
@@ -54,12 +52,7 @@ cdef class Passes:
     def result(self):
         """The literals, the starts of the clauses and the roles. Raises Cancelled if the stop cut a pass short."""
         self.stop.check()
-        cdef i64 size = self.problem.size()
-        literals, starts = np.empty(size + 1, np.int32), np.empty(self.problem.clauses.size() + 1, np.int64)
-        cdef i32[::1] literal_view = literals
-        cdef i64[::1] start_view = starts
-        self.problem.store(&literal_view[0], &start_view[0])
-        return literals[:size], starts, np.array(<u8[:self.problem.roles.size()]>self.problem.roles.data())
+        return stored(&self.problem)
 
     cdef int begin(self, i64 work) except -1:
         self.stop.check()

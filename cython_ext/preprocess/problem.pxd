@@ -2,6 +2,7 @@
 
 from libcpp.vector cimport vector
 
+from satcount.kernels.arrays cimport array_of, array_of_i32, array_of_i64
 from satcount.kernels.common cimport i32, i64, u8, u32
 
 cdef extern from "preprocess/problem.h" namespace "preprocess" nogil:
@@ -22,3 +23,11 @@ cdef inline int load(Problem* problem, object clauses, const u8[::1] roles) exce
     with nogil:
         problem.load(roles.shape[0] - 1, first, &starts[0], starts.shape[0] - 1, &roles[0])
     return 0
+
+
+cdef inline tuple stored(Problem* problem):
+    """The literals, the starts of the clauses and the roles."""
+    cdef vector[i32] literals = vector[i32](problem.size())
+    cdef vector[i64] starts = vector[i64](problem.clauses.size() + 1)
+    problem.store(literals.data(), starts.data())
+    return array_of_i32(literals), array_of_i64(starts), array_of(problem.roles.data(), problem.roles.size(), "u1")

@@ -5,9 +5,10 @@ import numpy as np
 from libcpp.vector cimport vector
 
 from satcount.kernels.arrays cimport array_of
-from satcount.kernels.common cimport Rng, i32, i64, popcount, random_word, seed_rng, u8, u32, u64
+from satcount.kernels.common cimport i32, i64, popcount, u8, u32, u64
 from satcount.kernels.preprocess.problem cimport Problem, load
 from satcount.kernels.sat.budget cimport Budget, allow
+from satcount.kernels.simulation.coins cimport Random, biased_word, random_from
 from satcount.kernels.stop cimport Stop
 
 cdef extern from "simulation/program.h" namespace "simulation" nogil:
@@ -36,7 +37,6 @@ cdef enum:
     LOAD_WORK = 25  # for each literal
     CACHE_MISSES = 2  # what a unit of the recovery's work costs, since it jumps about the formula
     INSTRUCTION_WORK = 6
-    RANDOM_WORD_WORK = 2
     PASS_WORK = 30
     POLL_WORK = 100_000
 
@@ -81,15 +81,14 @@ cdef class Simulator:
 
     def sample(self, seed, i64 work, Stop stop):
         """Passes on random inputs until the work is done. Gives the hits, the trials and the work."""
-        cdef Rng rng
-        seed_rng(&rng, seed)
+        cdef Random rng = random_from(seed)
         return self.run(&rng, 0, work, work, stop)
 
     def enumerate(self, i64 first, i64 last, Stop stop):
         """The same for the passes from `first` up to `last`, where pass p tries the inputs from p * LANES on."""
         return self.run(NULL, first, last, (last - first) * self.pass_work, stop)
 
-    cdef tuple run(self, Rng* rng, i64 first, i64 last, i64 most_work, Stop stop):
+    cdef tuple run(self, Random* rng, i64 first, i64 last, i64 most_work, Stop stop):
         cdef vector[u64] registers = vector[u64](WORDS * self.registers, ~(<u64>0))
         cdef i64 hits = 0, work = 0, next_poll = 0, number = first
         with nogil:
@@ -103,7 +102,7 @@ cdef class Simulator:
         stop.check()
         return hits, (number - first) * LANES, work
 
-    cdef int one_pass(self, u64* registers, Rng* rng, u64 number, i64* work) noexcept nogil:
+    cdef int one_pass(self, u64* registers, Random* rng, u64 number, i64* work) noexcept nogil:
         cdef const Instruction* code = <const Instruction*>&self.code[0] if self.size else NULL
         cdef const Instruction* instruction
         cdef u64 alive[WORDS]
@@ -126,7 +125,7 @@ cdef class Simulator:
                     if rng == NULL:
                         target[at] = truth_column(inputs, number * WORDS + at)
                     else:
-                        target[at] = biased_word(rng, (<u64>instruction.first << 32) | instruction.second, work)
+                        target[at] = biased_word(rng[0], (<u64>instruction.first << 32) | instruction.second, work[0])
                 inputs += 1
         work[0] += PASS_WORK + INSTRUCTION_WORK * done
         for at in range(WORDS):
@@ -139,15 +138,3 @@ cdef inline u64 truth_column(int bit, u64 word) noexcept nogil:
     if bit < 6:
         return ~(<u64>0) // ((<u64>1 << (1 << bit)) + 1)
     return ((word >> (bit - 6)) & 1) - <u64>1
-
-
-cdef inline u64 biased_word(Rng* rng, u64 digits, i64* work) noexcept nogil:
-    """Each bit is set with the chance 0.digits: its lane reads a uniform number until that differs from the chance."""
-    cdef u64 word = 0, undecided = ~(<u64>0), differs
-    while digits and undecided:
-        differs = random_word(rng) & undecided
-        word |= differs & (0 - (digits >> 63))
-        undecided ^= differs
-        digits <<= 1
-        work[0] += RANDOM_WORD_WORK
-    return word

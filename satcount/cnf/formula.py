@@ -4,6 +4,7 @@ import itertools
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -57,6 +58,12 @@ class Clauses:
             for start, end in itertools.pairwise((starts - starts[0]).tolist()):
                 yield literals[start:end]
 
+    def take(self, rows: NDArray[np.int32]) -> "Clauses":
+        firsts = self.starts[rows]
+        lengths = self.starts[rows + 1] - firsts
+        places = np.repeat(firsts - np.cumsum(lengths) + lengths, lengths) + np.arange(lengths.sum())
+        return Clauses.sized(self.literals[places], lengths)
+
     def __add__(self, other: "Clauses") -> "Clauses":
         starts = np.concatenate([self.starts, other.starts[1:] + self.starts[-1]])
         return Clauses(np.concatenate([self.literals, other.literals]), starts)
@@ -97,6 +104,15 @@ class Formula:
         return not any(number == 0 or is_signed(number) for number in self._numbers())
 
     @property
+    def has_chances(self) -> bool:
+        """Whether its weights can be read as the odds of coins."""
+        return not self.has_negative_weights and bool(self.multiplier) and all(map(any, (self.weights or {}).values()))
+
+    @property
+    def hides_some(self) -> bool:
+        return self.shown is not None and len(self.shown) < self.variables
+
+    @property
     def has_whole_weights(self) -> bool:
         return are_whole(self.weights or {})
 
@@ -115,6 +131,10 @@ class Formula:
 
     def log_weights(self) -> NDArray[np.float64]:
         """Of the weights' sizes, by literal code: 2v for v and 2v + 1 for -v."""
+        return self._log_weights.copy() if self.weights else np.zeros(2 * self.variables + 2)
+
+    @cached_property
+    def _log_weights(self) -> NDArray[np.float64]:
         logs = np.zeros(2 * self.variables + 2)
         for variable, pair in (self.weights or {}).items():
             logs[2 * variable], logs[2 * variable + 1] = map(log_of, pair)

@@ -15,4 +15,8 @@ ENTRIES: Mapping[str, tuple[Role, str]] = {
     "oracle": (policy.ORACLE, "oracle.task:strong_oracle"),
     "mini-bucket": (policy.ELIMINATION, "elimination.task:elimination"),
     "splitting": (policy.SECOND_SAMPLER, "splitting.strategies:race"),
+    "coverage": (policy.COVERAGE, "coverage.task:of_causes"),
+    "witnesses": (policy.SECOND_SAMPLER, "coverage.task:of_witnesses"),
+    "tilting": (policy.SECOND_SAMPLER, "projection.tilts:tilting"),
+    "se-moves": (policy.SECOND_SAMPLER, "projection.prefixes:with_moves"),
 }

@@ -50,6 +50,7 @@ SECOND_SAMPLER = Role(0.2, "interval", SEARCH_HEAD_START, turn=150e6, risk=0.1) 
 ASSISTANT = Role(0.1, "exact", 1e9)  # what pays only on hard formulas
 ORACLE = Role(0.1, "exact", 400e6)  # its forecast raises its share where models are hard to find
 PROVER = Role(0.1, "pac", SEARCH_HEAD_START, turn=20e6, risk=0.35)  # hashing and simulation
+COVERAGE = Role(0.3, "pac", SEARCH_HEAD_START, turn=400e6, risk=0.4)  # few formulas split, and those fool samplers
 ELIMINATION = Role(0.15, "pac", SEARCH_HEAD_START / 4, turn=100e6, may_complete=True, risk=0.25)
 GAINING = Role(1.0, "exact", 1e9)  # preprocessing, for as long as each effort leaves a markedly simpler formula
 ONLY = Role(1.0, "exact", risk=0.8)  # the method that was asked for by name; it may start again on a simpler formula

@@ -53,7 +53,7 @@ class Pool:
     @property
     def log_vouched(self) -> float:
         """What the true mean is all but sure to be at least."""
-        return self.log_mean + math.log(max(0.001, 0.99 - _VOUCHING_ERRORS * self.relative_error))
+        return self.log_mean + math.log(max(0.001, 0.97 - _VOUCHING_ERRORS * self.relative_error))
 
 
 def student_interval(log_mean: float, error: StandardError, delta: float) -> tuple[float, float]:

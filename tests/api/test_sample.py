@@ -20,9 +20,7 @@ SHAPES = {
     "weighted": formula_of(16, CLAUSES, weights=WEIGHTS),
     "projected": formula_of(16, CLAUSES, shown=[1, 2, 3, 5, 8, 9, 13, 15, 16], weights=WEIGHTS),
 }
-CASES = [
-    (m, s) for m in ("exact", "se", "samplesearch", "splitting") for s in SHAPES if (m, s) != ("splitting", "projected")
-]
+CASES = [(method, shape) for method in ("exact", "se", "samplesearch", "splitting") for shape in SHAPES]
 
 
 def uniformity_p_value(samples, formula):
@@ -86,7 +84,6 @@ def test_assumptions_hold_in_every_sample():
 @pytest.mark.parametrize(
     ("source", "options", "cause"),
     [
-        (SHAPES["projected"], {"method": "splitting"}, "splitting cannot handle a projection"),
         (formula_of(1, [[1]], weights={1: (-1, 2)}), {}, "negative weights"),
         (CLAUSES, {"samples": 10**9}, "more than --memory allows"),
         (CLAUSES, {"samples": -1}, "samples must be between"),

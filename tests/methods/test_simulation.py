@@ -6,19 +6,22 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from satcount.cnf.preprocess import Structure
 from satcount.cnf.simplify import simplify
 from satcount.cnf.xors import without_xors
 from satcount.kernels.simulation.simulator import circuit_of
 from satcount.kernels.stop import Cancelled, Stop
-from satcount.methods.simulation import Simulation
 from satcount.methods.simulation.binomial import ChanceBounds
+from satcount.methods.simulation.task import simulation
+from satcount.results.estimate import Estimate
+from satcount.schedule.task import Known
 from support.circuits import GATES, gate_clauses, mixed_formula, shuffled
 from support.formulas import brute_force, formula_of, random_clauses
 from support.runs import run_with
 
 
 def simulated(formula, work=1e9, **options):
-    task = Simulation(formula, run_with(**options))
+    task = simulation(formula, Structure.unchanged(formula), run_with(**options)) or Known(Estimate("simulation"))
     task.advance(work)
     task.close()
     return task
@@ -83,10 +86,20 @@ def test_a_gate_with_weights_is_computed_and_not_drawn():
     assert math.exp(found.log_value) == pytest.approx(brute_force(formula), rel=0.005)
 
 
-def test_a_free_hidden_variable_is_declined():
-    task = simulated(formula_of(3, [[1, 2, 3]], shown=[1, 2]))
-    assert task.finished
-    assert (task.finding().guarantee, task.finding().log_upper) == ("none", None)
+@pytest.mark.parametrize("width", [2, 3])  # propagation decides most of the first, and the solver the second
+def test_the_oracle_is_the_gate_where_hidden_variables_stay_free(width):
+    weights = {v: (0.2 + v / 20, 0.5) for v in range(1, 7)}
+    formula = formula_of(20, random_clauses(20, 16 if width == 2 else 70, 4, width), shown=range(1, 9), weights=weights)
+    one, two = (simulated(formula, epsilon=0.01, jobs=jobs).finding() for jobs in (1, 2))
+    assert one == two and one.guarantee == "pac" and one.within(0.01)
+    assert math.exp(one.log_value) == pytest.approx(brute_force(formula), rel=0.01)
+
+
+def test_a_draw_that_the_oracle_cannot_decide_is_no_miss(monkeypatch):
+    monkeypatch.setattr("satcount.methods.simulation.task._CALL_WORK", 1)
+    clauses = [[*clause, -61] for clause in random_clauses(60, 250, 3)]
+    found = simulated(formula_of(61, clauses, shown=[61]), 2e7).finding()
+    assert not found.within(0.3) and found.log_upper == pytest.approx(math.log(2))
 
 
 @pytest.mark.parametrize("seed", range(4))

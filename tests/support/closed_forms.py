@@ -14,6 +14,7 @@ import numpy as np
 
 import satcount
 from support.formulas import formula_of
+from support.rare_forms import PROJECTED, RARE
 
 WALKS = {8: 5916, 36: 5995740499124412, 40: 300798249248474268}  # OEIS A001411
 
@@ -307,4 +308,5 @@ def own_trees(rng, small):
 FORMULAS = two_phases, unweighted_phases, first_order_transition, needle, symmetric_copies, projection
 GRAPHS = permanents, matchings, paths, hamiltonian_cycles, colourings, independent_sets, cliques, walks
 OTHERS = linear_extensions, degrees, tables, integer_programs, reliability, rare_events, expectations, own_trees
-FAMILIES = {family.__name__: family for family in (*FORMULAS, named_methods, networks, *GRAPHS, *OTHERS)}
+EVERY = *FORMULAS, *PROJECTED, *RARE, named_methods, networks, *GRAPHS, *OTHERS
+FAMILIES = {family.__name__: family for family in EVERY}

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from satcount.cnf.formula import Formula
+from satcount.cnf.formula import Formula, Literals
 from satcount.kernels.exact.ddnnf import Circuit
 from satcount.kernels.stop import Stop
 from satcount.methods.exact import ExactSearch
@@ -26,9 +26,16 @@ class Compiled:
     """Assumptions are consistent literals of shown variables. No weight is negative."""
 
     def __init__(self, formula: Formula, trace: NDArray[np.int32]) -> None:
-        self._formula = formula
+        self._formula, self.trace = formula, trace
         self._circuit = Circuit(trace, formula.shown_mask())
         self._weights = {variable: (*pair, WIDE.add(*pair)) for variable, pair in (formula.weights or {}).items()}
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return Compiled, (self._formula, self.trace)
+
+    def log_count(self) -> float:
+        """In floating point, which is far quicker than `count`."""
+        return self._weigh(self._formula.log_weights(), ())
 
     def count(self, assumptions: Sequence[int], stop: Stop) -> Estimate:
         with decimal.localcontext(WIDE):
@@ -62,9 +69,10 @@ class Compiler(Task):
 
     name = "exact"
 
-    def __init__(self, formula: Formula, run: Run) -> None:
-        self._formula, self._run = formula, run
-        self._search = ExactSearch(formula, run, record=True)
+    def __init__(self, formula: Formula, run: Run, support: Literals | None = None) -> None:
+        """With an independent `support`, the search is quicker, and its trace tells of those variables alone."""
+        self._formula, self._run = formula if support is None else replace(formula, shown=support), run
+        self._search = ExactSearch(formula, run, support, record=True)
         self._finding = Estimate(self.name)
         self.compiled: Compiled | None = None
 

@@ -64,10 +64,9 @@ def _with_constant(count: int, variables: int) -> NDArray[np.bool_]:
 
 
 def _by_splitting(reduced: Reduced, run: Run, count: int, method: str, publish: Callable[[Drawn], None]) -> Drawn:
-    from satcount.methods.splitting.cnf import refuse, sample_models
+    from satcount.methods.splitting.cnf import sample_models
 
     formula = reduced.formula
-    refuse(formula, "sampling by splitting")
     if run.options[REQUIRE] in ("exact", "pac"):
         raise InputError("splitting cannot prove its samples uniform; use the method exact")
     if find_model(without_weightless_models(formula), run) is None:

@@ -26,6 +26,7 @@ from satcount.schedule.race import Race, Strategy
 from satcount.schedule.run import Run
 from satcount.schedule.scheduler import is_settled
 from satcount.schedule.task import Deferred, Known, Task
+from satcount.statistics.resampling import evenly_chosen
 from satcount.statistics.tally import Tally
 from satcount.workers.recipe import NO_LIMIT, Recipe, Replicate, Sampler, Seed
 
@@ -171,7 +172,7 @@ class Part(Portfolio):
     def _digesting(self, strategy: Strategy, log_guess: float | None, limit: int) -> Recipe | None:
         if (recipe := strategy.recipe(log_guess, limit)) is None:
             return None
-        fitting = self.run.replicate_bytes // (_LEAF_BYTES * (self.formula.variables + 8))
+        fitting = most_leaves(self.formula, self.run)
         make_sampler = partial(_Digesting, recipe.make_sampler, self._request.digest_for(self.formula))
         return replace(recipe, make_sampler=make_sampler, last_budget=max(1, min(recipe.last_budget, fitting)))
 
@@ -192,8 +193,22 @@ class _Digesting:
         return replace(replicate, work=replicate.work + 2 * signs.size, extra=extra)
 
 
+def most_leaves(formula: Formula, run: Run) -> int:
+    """That one replicate may keep."""
+    return run.replicate_bytes // (_LEAF_BYTES * (formula.variables + 8))
+
+
 def free_chances(formula: Formula) -> NDArray[np.float64]:
     """By variable: its chance of being true where it is free."""
     logs = formula.log_weights().reshape(-1, 2)
     sums = np.logaddexp(logs[:, 0], logs[:, 1])
     return np.exp(logs[:, 0] - np.where(sums > -np.inf, sums, 0))
+
+
+def models_among(
+    formula: Formula, leaves: tuple[Any, Any], count: int, generator: np.random.Generator, stop: Stop
+) -> NDArray[np.bool_]:
+    """From the `extra` of a replicate that keeps its leaves, by their weights. Column v - 1 is variable v."""
+    log_weights, signs = leaves
+    chosen = signs[evenly_chosen(log_weights, count, generator), 1:]
+    return np.where(chosen, chosen > 0, generator.random(chosen.shape) < free_chances(formula)[1:])

@@ -48,6 +48,13 @@ class View:
         return factors_of(self.formula)
 
     @cached_property
+    def choices(self) -> tuple[list[int], int]:
+        """The sizes of the factors that need one of several literals, and the number of those that exclude some."""
+        factors = self.factored[1]
+        sizes = [len(f.literals) for f in factors if f.kind in (Kind.EXACTLY_ONE, Kind.CLAUSE) and len(f.literals) > 2]
+        return sizes, sum(f.kind != Kind.TABLE and (f.kind != Kind.CLAUSE or len(f.literals) == 2) for f in factors)
+
+    @cached_property
     def order(self) -> tuple[list[int], int]:
         """The shown variables with the support first, and the size of the support."""
         formula = self.formula
@@ -176,10 +183,7 @@ class Guides:
         if (view := make_view()) is None:
             return None
         formula, factors = view.factored
-        choices = [
-            len(f.literals) for f in factors if f.kind in (Kind.EXACTLY_ONE, Kind.CLAUSE) and len(f.literals) > 2
-        ]
-        exclusions = sum(f.kind != Kind.TABLE and (f.kind != Kind.CLAUSE or len(f.literals) == 2) for f in factors)
+        choices, exclusions = view.choices
         if settings.get("by_group") and (4 * sum(choices) < formula.variables or 10 * exclusions < len(choices)):
             return None  # it pays where a choice among a few literals excludes many others
         settings = {"openness": view.openness(log_guess, int(formula.shown_mask().sum())), **settings}

@@ -2,7 +2,8 @@
 
 For any tilt t, exp(t hits) / (1 + p (exp(t) - 1))^trials is a non-negative martingale of mean 1 under the true chance
 p. By Ville's inequality it ever reaches 1 / a with probability at most a. Solving for p gives a bound from below for
-t > 0 and from above for t < 0. The tilts share delta.
+t > 0 and from above for t < 0. The tilts share delta. By convexity all this holds also for draws that are worth
+anything from 0 to 1.
 """
 
 import math
@@ -21,7 +22,7 @@ class ChanceBounds:
         others = math.log(4 * (len(doublings) - 1) / delta)
         self._tilts = [(best * 2.0**step, others) if step else self._best for step in doublings]
 
-    def interval(self, hits: int, trials: int) -> tuple[float, float]:
+    def interval(self, hits: float, trials: int) -> tuple[float, float]:
         def bound(tilt: float, log_odds: float) -> float:
             return math.expm1((tilt * hits - log_odds) / trials) / math.expm1(tilt)
 

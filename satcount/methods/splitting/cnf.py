@@ -1,5 +1,6 @@
 """Splitting of a formula: its levels are temperatures, or ask for more and more of its clauses."""
 
+import itertools
 import math
 from collections.abc import Callable
 from dataclasses import replace
@@ -15,33 +16,39 @@ from satcount.cnf.formula import Clauses, Formula
 from satcount.cnf.oracle import Oracle
 from satcount.errors import InputError
 from satcount.kernels.splitting.formulas import ClauseModel
+from satcount.kernels.splitting.levels import Population
+from satcount.kernels.stop import Stop
 from satcount.methods.each_component import sampling_of_components
 from satcount.methods.options import SIMPLIFY
+from satcount.methods.projection.witnesses import by_witnesses, log_witnesses, unprojected
 from satcount.methods.splitting.climb import log_product
-from satcount.methods.splitting.engine import Plan, Splitting, unreached
+from satcount.methods.splitting.engine import Plan, Splitting, presented, unreached
 from satcount.methods.splitting.options import CLONING, ESTIMATOR, LEVEL_RULES, LEVELS, NESTING, RARITY
 from satcount.methods.splitting.tempering import tempered_splitting
 from satcount.results.estimate import Estimate, multiplied
 from satcount.schedule.run import Run
-from satcount.schedule.task import Known, Task, converted
-from satcount.workers.recipe import Recipe
+from satcount.schedule.task import Known, Task
+from satcount.statistics.resampling import evenly_chosen
+from satcount.workers.recipe import NO_LIMIT, Recipe
 
 _SWEEPS = 4
 _FIRST_BUDGET = 1024
 _PLAIN_SHARE = 0.9  # of its variables, that are still free in the graph of a formula with no structure
+_PER_DIVIDED = 16  # particles for each one whose witnesses are counted
 _SAMPLING_KEY = 7
 _PARTICLES_PER_SAMPLE = 64
 _FEWEST_RUNS = 16
 _SAMPLING_SWEEPS = 32
+_SMALLEST_POOL = 256
 
 
 def task_for(formula: Formula, run: Run) -> Task:
     if run.options[ESTIMATOR] == "direct":
-        refuse(formula, "the direct estimator of splitting", weights=True)
+        refuse(formula, "the direct estimator of splitting")
         known = settled(formula, run, "splitting")
         return Known(known) if known else splitting_of(formula, run).task(run)
     if run.options[CLONING] == "enhanced":  # without its duplicates a sample forgets the weights
-        refuse(formula, "enhanced splitting", weights=True)
+        refuse(formula, "enhanced splitting")
     return task_by_levels(formula, run, "splitting", lambda part, run: splitting_of(part, run).plan(run))
 
 
@@ -87,20 +94,19 @@ def task_by_levels(
     formula: Formula, run: Run, method: str, plan_of: Callable[[Formula, Run], Plan | Estimate | None]
 ) -> Task:
     """Give each component its pilot and its recipe. The trace is that of the largest."""
-    refuse(formula, f"the method {method}")
     if method != "splitting" and run.options[ESTIMATOR] == "direct":
         raise InputError(f"the method {method} has no direct estimator; use splitting")
     plans: list[Plan] = []
     guesses: list[Estimate] = []
 
     def prepare(part: Formula, run: Run) -> Recipe | Estimate:
-        plan = settled(part, run, method) or plan_of(part, run) or unreached(method)
+        plan = settled(part, run, method) or plan_of(unprojected(part), run) or unreached(method)
         if isinstance(plan, Estimate):
             guesses.append(plan)
             return plan
-        guesses.append(plan.guess())
+        guesses.append(Estimate(method) if part.hides_some else plan.guess())
         plans.append(plan)
-        return plan.recipe()
+        return projected_recipe(plan, part) if part.hides_some else plan.recipe()
 
     def finished(estimate: Estimate) -> Estimate:
         if not plans:
@@ -109,15 +115,33 @@ def task_by_levels(
 
     levels = run.options[LEVELS]
     most = 8 if isinstance(levels, str) and levels in LEVEL_RULES else 1  # a user's levels are those of the whole
-    return converted(sampling_of_components(formula, run.through(finished), method, prepare, most), finished)
+    return presented(sampling_of_components(formula, run.through(finished), method, prepare, most), finished, run)
 
 
-def refuse(formula: Formula, subject: str, weights: bool = False) -> None:
-    """Raise for a projection that hides a variable, and for weights if asked to."""
-    if formula.shown is not None and len(formula.shown) < formula.variables:
-        raise InputError(f"{subject} cannot handle a projection; use se or hashing")
-    if weights and formula.weights is not None:
-        raise InputError(f"{subject} cannot handle weights; use se, ssm or the default form of splitting")
+def projected_recipe(plan: Plan, formula: Formula, limit: int = NO_LIMIT) -> Recipe:
+    """The plan is for the formula without its projection. Its last particles are divided by their witnesses."""
+    plan = replace(plan, splitting=replace(plan.splitting, extra=_particles_of))
+    pick = partial(_models_among, unprojected(formula))
+    return by_witnesses(formula, pick, plan.unit / _PER_DIVIDED, limit).of(plan.recipe())
+
+
+def _particles_of(population: Population) -> tuple[NDArray[Any], bool]:
+    return population.particles.copy(), population.model.tempered
+
+
+def _models_among(
+    formula: Formula, last: tuple[NDArray[Any], bool], count: int, generator: np.random.Generator, stop: Stop
+) -> NDArray[np.bool_]:
+    particles, is_tempered = last
+    chosen = particles[generator.integers(len(particles), size=count)]
+    return models_of(formula, chosen, generator, stop) if is_tempered else chosen > 0.5  # as SSM has it
+
+
+def refuse(formula: Formula, subject: str) -> None:
+    """For the forms that count distinct models."""
+    if formula.hides_some or formula.weights is not None:
+        what = "a projection" if formula.hides_some else "weights"
+        raise InputError(f"{subject} cannot handle {what}; use se, ssm or the default form of splitting")
 
 
 def settled(formula: Formula, run: Run, method: str) -> Estimate | None:
@@ -126,7 +150,7 @@ def settled(formula: Formula, run: Run, method: str) -> Estimate | None:
         return Estimate.exactly(0, method)
     weights = formula.weights or {}
     if not len(formula.clauses):
-        free = 1 << (formula.variables - len(weights))
+        free = 1 << (int(formula.shown_mask().sum()) - len(weights))
         total = numbers.product([free, *(numbers.WIDE.add(*pair) for pair in weights.values())])
         return replace(Estimate.exactly(total, method), satisfiable=True)
     if not all(map(any, weights.values())):
@@ -137,7 +161,8 @@ def settled(formula: Formula, run: Run, method: str) -> Estimate | None:
 
 def sample_models(formula: Formula, run: Run, count: int) -> NDArray[np.bool_]:
     """Models in rows, nearly in proportion to their weights; no rows if no particle arrives. There are no XOR rows."""
-    refuse(formula, "sampling by splitting")
+    if formula.hides_some:
+        return _sample_projection(formula, run, count)
     none = np.empty((0, formula.variables), bool)
     known = settled(formula, run, "splitting")
     splitting = splitting_of(formula, run, for_models=True)
@@ -166,3 +191,20 @@ def sample_models(formula: Formula, run: Run, count: int) -> NDArray[np.bool_]:
     if samples is None:
         return none
     return models_of(formula, samples, generator, run.stop) if model.tempered else samples
+
+
+def _sample_projection(formula: Formula, run: Run, count: int) -> NDArray[np.bool_]:
+    """Whole models are drawn again in inverse proportion to their witnesses, from a pool that is large enough."""
+    pool, logs = np.empty((0, formula.variables), bool), np.empty(0)
+    for attempt in itertools.count():
+        more = sample_models(unprojected(formula), run.branch(attempt), max(len(pool), 4 * count, _SMALLEST_POOL))
+        if not len(more):
+            return more
+        pool, logs = np.vstack([pool, more]), np.append(logs, log_witnesses(formula, more, run.stop)[0])
+        shares = np.exp(-logs - np.logaddexp.reduce(-logs))
+        if 1 / np.square(shares).sum() >= max(count, _SMALLEST_POOL / 2):
+            break
+        if 4 * pool.nbytes > run.memory_bytes:
+            return pool[:0]
+    generator = np.random.default_rng(run.seed(_SAMPLING_KEY))
+    return pool[generator.permutation(evenly_chosen(-logs, count, generator))]

@@ -27,6 +27,7 @@ from satcount.options.run import VERBOSE
 from satcount.results.estimate import Estimate
 from satcount.schedule.run import Run
 from satcount.schedule.sampling import Sampling
+from satcount.schedule.scheduler import settle
 from satcount.schedule.task import Known, Task, converted
 from satcount.workers.recipe import Recipe, Replicate, Seed
 
@@ -49,6 +50,13 @@ _CLONING_BIAS = {
 
 def unreached(method: str) -> Estimate:
     return Estimate(method, notes=("No particle reached the last level. Allow more time, or try another method.",))
+
+
+def presented(task: Task, finished: Callable[[Estimate], Estimate], run: Run) -> Task:
+    """The N=1 policy claims no interval, so it has nothing to audit, and ends once its runs are steady."""
+    if run.options[CLONING] == "none":
+        return Known(finished(settle(task, run.through(finished))))
+    return converted(task, finished)
 
 
 @dataclass(frozen=True)
@@ -178,7 +186,7 @@ class Plan:
         def finished(estimate: Estimate) -> Estimate:
             return self.annotated(self.guess() if estimate.log_value is None else estimate)
 
-        return converted(Sampling(self.recipe(), run), finished)
+        return presented(Sampling(self.recipe(), run), finished, run)
 
     def recipe(self) -> Recipe:
         sampler = partial(_ProductSampler, self)

@@ -27,7 +27,7 @@ def task_for(formula: Formula, run: Run) -> Task:
         pilot = splitting_of(part, run, for_models=True).plan(run, _PLAIN)
         return pilot and RecapturePlan.after(pilot, run)
 
-    refuse(formula, f"the method {_PLAIN}", weights=True)
+    refuse(formula, f"the method {_PLAIN}")
     return task_by_levels(formula, run, _PLAIN, plan_of)
 
 
@@ -45,7 +45,7 @@ def extended_task_for(formula: Formula, run: Run) -> Task:
                 return RecapturePlan.after(staged, run, len(part.clauses))
         return pilot.annotated(pilot.guess())
 
-    refuse(formula, f"the method {_EXTENDED}", weights=True)
+    refuse(formula, f"the method {_EXTENDED}")
     return task_by_levels(formula, run, _EXTENDED, plan_of)
 
 

@@ -29,7 +29,7 @@ _PILOTS = 9  # each has twice the effort of the last; a formula that defeats the
 
 def race(formula: Formula, structure: Structure, run: Run) -> Race | None:
     """Preprocessing takes groups and gates apart, so its formula is used only where that has removed a projection."""
-    entrant = _entrant(structure.formula if _hides_some(formula) else formula, run)
+    entrant = _entrant(structure.formula if formula.hides_some else formula, run)
     return _ForecastRace(entrant, run) if entrant else None
 
 
@@ -42,13 +42,9 @@ def strategies(formula: Formula, run: Run) -> list[Strategy]:
     return [entrant.strategy] if entrant else []
 
 
-def _hides_some(formula: Formula) -> bool:
-    return formula.shown is not None and len(formula.shown) < formula.variables
-
-
 def _entrant(formula: Formula, run: Run) -> "_Entrant | None":
     size = len(formula.clauses.literals) + formula.variables
-    if _hides_some(formula) or _SETUP_BYTES_PER_LITERAL * size > run.memory_bytes:
+    if formula.hides_some or _SETUP_BYTES_PER_LITERAL * size > run.memory_bytes:
         return None
     return _Entrant(_pilots(formula, run), size)
 

@@ -134,7 +134,10 @@ def test_a_variable_with_no_weight_gives_zero_without_a_refutation():
 @pytest.mark.parametrize(
     ("formula", "method", "options", "cause"),
     [
-        *((formula_of(18, CLAUSES, shown=[1, 2]), name, {}, f"{name} cannot handle a projection") for name in METHODS),
+        *(
+            (formula_of(18, CLAUSES, shown=[1, 2]), name, {}, f"{name} cannot handle a projection")
+            for name in METHODS[2:]
+        ),
         *((WEIGHTED, name, {}, f"{name} cannot handle weights") for name in METHODS[2:]),
         (WEIGHTED, "splitting", {"estimator": "direct"}, "direct estimator of splitting cannot handle weights"),
         (WEIGHTED, "splitting", {"cloning": "enhanced"}, "enhanced splitting cannot handle weights"),

@@ -1,0 +1,1 @@
+"""Counting under a projection, with an oracle that says which assignments have a witness."""

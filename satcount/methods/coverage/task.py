@@ -1,0 +1,130 @@
+"""The two members of `auto` that count by coverage: over the causes of a formula, and over its witnesses."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from satcount.cnf.formula import Formula
+from satcount.cnf.preprocess import Preprocessor, Structure
+from satcount.methods.coverage.causes import Analysis, Cause
+from satcount.methods.coverage.inputs import drawn_inputs
+from satcount.methods.coverage.union import ExactDraws, Union
+from satcount.methods.projection.dividing import Division
+from satcount.methods.projection.witnesses import by_witnesses, unprojected
+from satcount.methods.sampling.leaves import models_among, most_leaves
+from satcount.methods.se.strategies import Guides
+from satcount.methods.simulation.draws import Draws
+from satcount.numbers import Number, from_log, log_of
+from satcount.options.run import MEMORY, SEED
+from satcount.results.estimate import Bracket, Estimate
+from satcount.schedule.race import Race, Strategy
+from satcount.schedule.run import Run
+from satcount.schedule.task import Known, Proxy, Task
+from satcount.schedule.total import Total
+from satcount.workers.recipe import Recipe
+
+_FIRST_DRAWS = 256
+_MOST_HARD_CAUSES = 256  # each has a race of its own
+_ENTRY_BYTES = 10  # of a row, with its random numbers
+_ROUNDING = 1e-7  # in logarithms, of a cause's chance
+_FORECAST = 2e8  # a formula that splits is news, and earns a share before its causes can make a forecast
+
+
+def of_causes(formula: Formula, structure: Structure, run: Run) -> Task | None:
+    """Preprocessing takes gates apart, so it starts from the formula as simplified."""
+    if not formula.has_chances:
+        return None
+    start = Preprocessor(Structure.unchanged(formula), run.stop)
+    everything = np.arange(start.formula.variables + 1, dtype=np.int32)
+    whole = Cause.of(start.formula, start.formula.clauses, start.roles, everything, run.stop)
+    causes, number, work = whole.split(start.formula, run.stop)
+    if not number:
+        return None
+    run.say(f"coverage: {number:,} causes")
+    log_scale = log_of(start.formula.multiplier) + whole.support.log_scale
+    return Coverage(whole, Analysis(start.formula, causes, run), log_scale, start.work + whole.work + work, run)
+
+
+class Coverage(Proxy):
+    """It counts the causes, and then draws from them. `log_scale` turns a chance into the count."""
+
+    def __init__(self, whole: Cause, analysis: Analysis, log_scale: float, work: float, run: Run) -> None:
+        super().__init__("coverage")
+        self._whole, self._analysis, self._log_scale, self.work, self._run = whole, analysis, log_scale, work, run
+        self._certain = Bracket()
+
+    def advance(self, work: float) -> None:
+        limit = self.work + work
+        while self.task is None and self.work < limit:
+            if (step := next(self._analysis.steps, None)) is None:
+                self.task = self._sampling()
+            self.work += step or 0
+        if self.task and not self.task.finished and self.work < limit:
+            before = self.task.work
+            self.task.advance(limit - self.work)
+            self.work += self.task.work - before
+        self.finished = bool(self.task and self.task.finished)
+        likeliest = max((cause.log_chance or 0.0 for cause in self._analysis.counted), default=-math.inf)
+        self._certain = Bracket(self._log_scale + likeliest - _ROUNDING, self._certain.high)
+
+    def finding(self) -> Estimate:
+        finding = super().finding()
+        if finding.guarantee == "exact" or self._certain.low == -math.inf:
+            return finding
+        if finding.log_value is None:
+            finding = Estimate.at_least(self._certain.low, self.name, "This is only the likeliest of several causes.")
+        return replace(finding, certain=self._certain)
+
+    def work_left(self) -> float:
+        return self.task.work_left() if self.task else max(_FORECAST, self.work)
+
+    def _sampling(self) -> Task:
+        run, counted, hard = self._run, self._analysis.counted, self._analysis.hard
+        run.say(f"coverage: {len(counted):,} causes are counted, and {len(hard):,} will be sampled")
+        if not counted and not hard:
+            return Known(Estimate.exactly(0, self.name))
+        if len(hard) > _MOST_HARD_CAUSES:
+            return Known(Estimate(self.name))
+        union = Union(self._whole, counted, hard)
+        self.work += union.work
+        most_rows = max(1, run.replicate_bytes // (_ENTRY_BYTES * self._whole.formula.variables))
+        if not hard:
+            self._certain = Bracket(high=self._log_scale + union.log_sum + _ROUNDING)
+            return self._exact_draws(union, most_rows, run)
+        terms = [self._exact_draws(union, most_rows, run.proving(1 / 2))] if counted else []
+        for place, cause in enumerate(hard):
+            factor = from_log(self._log_scale - cause.support.log_scale)
+            own_run = run.branch(place).risking(1 / (len(hard) - place))
+            terms.append(_race(self.name, cause.formula, partial(union.division, cause, most_rows), own_run, factor))
+        return Total(self.name, run, terms)
+
+    def _exact_draws(self, union: Union, most_rows: int, run: Run) -> Task:
+        recipe = Recipe(self.name, partial(ExactDraws, union), min(_FIRST_DRAWS, most_rows), most_rows)
+        basis = f"It rests on {{trials:,}} draws from {len(union.counted):,} causes, each of which was counted exactly."
+        return Draws(recipe, self._log_scale + union.log_sum, run, basis)
+
+
+def of_witnesses(formula: Formula, structure: Structure, run: Run) -> Task | None:
+    if not formula.hides_some or not formula.has_chances:
+        return None
+    whole = unprojected(formula)
+    return _race("witnesses", whole, partial(by_witnesses, formula, partial(models_among, whole), 1), run)
+
+
+def _race(name: str, formula: Formula, division: Callable[[int], Division], run: Run, factor: Number = 1) -> Race:
+    """Among the guides of SE and plain draws, with their leaves divided. `division` takes a limit on the work."""
+
+    def recipe(strategy: Strategy, log_guess: float | None, limit: int) -> Recipe | None:
+        found = strategy.recipe(None, limit)
+        if found is None:
+            return None
+        fitting = max(1, min(found.last_budget, most_leaves(formula, run)))
+        return replace(division(limit).of(found), method=name, last_budget=fitting).times(factor)
+
+    # Options such as --guide are meant for the method that this one may be checking.
+    guides = Guides(formula, replace(run, options=run.options.only(MEMORY, SEED)), keeps_leaves=True)
+    strategies = [*guides.strategies(), *([] if formula.hides_some else [drawn_inputs(formula, run.stop)])]
+    return Race(name, [replace(each, recipe=partial(recipe, each)) for each in strategies], run)
