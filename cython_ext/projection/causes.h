@@ -44,11 +44,15 @@ class Peeling {
         peel();
         const i64 size = problem.size() - freed;
         double least_cost = 1;
+        i64 most_freed = 0;
         std::vector<Literals> found;
-        for (int root : best_roots()) {
+        for (int root : widest_first()) {
+            if (budget.spent() || least_cost < GOOD_ENOUGH) break;
             take_out(root);
-            const double cost = split(problem.clauses[root], size - freed, size, found);
-            if (cost < least_cost) least_cost = cost, causes.swap(found);
+            if (freed > length(problem.clauses[root]) && freed >= most_freed) {
+                const double cost = split(problem.clauses[root], size - freed, size, found);
+                if (cost < least_cost) least_cost = cost, most_freed = freed, causes.swap(found);
+            }
             put_back();
         }
     }
@@ -57,7 +61,7 @@ class Peeling {
     static constexpr Variable IN_CORE = 0, ROOT = NONE;
     static constexpr int STEEPNESS = 8;       // counting is taken to cost this power of a formula's size
     static constexpr int CAUSES_A_GATE = 4;   // a cone with more than one part in so many is split at its OR gate
-    static constexpr int RIVAL_ROOTS = 4;     // the clauses of the top gate free as much as the one that asserts it
+    static constexpr double GOOD_ENOUGH = 1e-3;  // a cost that ends the search for a root
     static constexpr i64 MOST_LITERALS = 20'000'000;  // of all causes together
 
     const Problem& problem;
@@ -132,25 +136,14 @@ class Peeling {
         for (Variable variable : peeled) is_peeled[variable] = 0;
     }
 
-    /* The clauses whose loss frees most of the others. The widest are tried first, within half of the work. */
-    std::vector<int> best_roots() {
+    /* The clauses that could be the root. Those of the top gates free as much as the one that asserts them. */
+    std::vector<int> widest_first() const {
         std::vector<int> candidates(problem.clauses.size());
         std::iota(candidates.begin(), candidates.end(), 0);
         auto width = [&](int clause) { return length(problem.clauses[clause]); };
         remove_where(candidates, [&](int clause) { return taker[clause] != IN_CORE || width(clause) < 2; });
         std::stable_sort(candidates.begin(), candidates.end(), [&](int a, int b) { return width(a) > width(b); });
-        const i64 limit = budget.work + (budget.limit - budget.work) / 2;
-        std::vector<std::pair<i64, int>> tried;
-        for (int root : candidates) {
-            if (budget.spent() || budget.work > limit) break;
-            take_out(root);
-            if (freed > width(root)) tried.emplace_back(freed, root);
-            put_back();
-        }
-        std::sort(tried.rbegin(), tried.rend());
-        std::vector<int> roots;
-        for (int place = 0; place < std::min(length(tried), RIVAL_ROOTS); place++) roots.push_back(tried[place].second);
-        return roots;
+        return candidates;
     }
 
     /* Adds the cone to `cause`, and gives its size. A hidden variable brings only the clauses that oppose the sign that
