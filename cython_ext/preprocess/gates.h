@@ -44,6 +44,7 @@ class GateFinder {
 
    private:
     static constexpr int MOST_STEPS = 300;
+    static constexpr int WIDEST_IRREGULAR = 65;  // the output, and an input for each bit of a mask
     struct Masks {
         uint64_t positive, negative;
     };
@@ -71,7 +72,7 @@ class GateFinder {
             const Literals& clause = clauses[index];
             auto denied = [&](Literal lit) { return variable_of(lit) == output || tally[lit ^ 1]; };
             budget.work += 20;
-            if (!std::all_of(clause.begin(), clause.end(), denied)) continue;
+            if (clause.size() > candidates.size() || !std::all_of(clause.begin(), clause.end(), denied)) continue;
             gate.push_back(index);
             for (Literal lit : clause)
                 if (variable_of(lit) != output) gate.push_back(tally[lit ^ 1] - 1);
@@ -117,6 +118,7 @@ class GateFinder {
         };
         auto is_pure = [&](Literal lit) { return variable_of(lit) != output && !tally[lit ^ 1]; };
         kept = candidates;
+        remove_where(kept, [&](int index) { return length(clauses[index]) > WIDEST_IRREGULAR; });
         for (int index : kept) add(index, 1);
         for (size_t before = 0; before != kept.size();) {
             size_t filled = 0;

@@ -62,6 +62,7 @@ class Resolution {
 
     void set_marks(int index, uint8_t value) {
         for (Literal lit : clauses[index]) marks[lit] = value;
+        budget.work += length(clauses[index]);
     }
 
     std::vector<int>& alive(Literal lit) {

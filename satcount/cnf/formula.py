@@ -58,7 +58,7 @@ class Clauses:
             for start, end in itertools.pairwise((starts - starts[0]).tolist()):
                 yield literals[start:end]
 
-    def take(self, rows: NDArray[np.int32]) -> "Clauses":
+    def take(self, rows: NDArray[np.integer]) -> "Clauses":
         firsts = self.starts[rows]
         lengths = self.starts[rows + 1] - firsts
         places = np.repeat(firsts - np.cumsum(lengths) + lengths, lengths) + np.arange(lengths.sum())
@@ -135,7 +135,7 @@ class Formula:
 
     @cached_property
     def _log_weights(self) -> NDArray[np.float64]:
-        logs = np.zeros(2 * self.variables + 2)
-        for variable, pair in (self.weights or {}).items():
-            logs[2 * variable], logs[2 * variable + 1] = map(log_of, pair)
-        return logs
+        logs, weights = np.zeros((self.variables + 1, 2)), self.weights or {}
+        known = {pair: tuple(map(log_of, pair)) for pair in set(weights.values())}
+        logs[list(weights)] = [known[pair] for pair in weights.values()]
+        return logs.ravel()

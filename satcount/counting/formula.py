@@ -7,6 +7,7 @@ from satcount.cnf.formula import Formula
 from satcount.cnf.locality import localized
 from satcount.cnf.simplify import simplify
 from satcount.cnf.xors import without_xors
+from satcount.methods.exact.long_clauses import count_around_long_clauses
 from satcount.methods.options import MAKERS, ORACLE, SIMPLIFY
 from satcount.results.estimate import Estimate
 from satcount.schedule import policy
@@ -54,6 +55,8 @@ def _count_clauses(formula: Formula, run: Run, method: str) -> Estimate:
     if factor == 0 or (run.options[SIMPLIFY] and not formula.variables):
         return Estimate.exactly(0 if len(formula.clauses) else factor, "exact" if method == "auto" else method)
     formula, run = replace(formula, multiplier=1), run.times(factor)
+    if method in ("auto", "exact") and run.options[SIMPLIFY] and (exact := count_around_long_clauses(formula, run)):
+        return exact.times(factor)
     return settle(_task_for(method, formula, run), run).times(factor)
 
 

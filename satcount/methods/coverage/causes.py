@@ -84,7 +84,8 @@ def _pass_work(clauses: Clauses) -> int:
 def _renumbered(clauses: Clauses, kept: ArrayLike = ()) -> tuple[Literals, Clauses]:
     """The variables that occur or are kept, after a 0, and the clauses over their places in that list."""
     sizes = np.abs(clauses.literals)
-    used = np.unique(np.concatenate([[0], sizes, kept])).astype(np.int32)
+    used = np.sort(np.concatenate([[0], sizes, kept]).astype(np.int32))
+    used = used[np.diff(used, prepend=-1) > 0]
     return used, Clauses(used.searchsorted(sizes).astype(np.int32) * np.sign(clauses.literals), clauses.starts)
 
 
