@@ -8,8 +8,8 @@ from collections.abc import Iterator
 from satcount.errors import InputError, located
 from satcount.formats.delimited import Warn
 from satcount.formats.lp_tokens import NUMBER, Token, Tokens, plain_lines
-from satcount.formats.program import Constraint, IntegerProgram, Objective, Rational
-from satcount.formats.program_bounds import Bound, Side, as_side, bounded_program, whole_bounds
+from satcount.formats.program import Bound, Constraint, IntegerProgram, Objective, Rational
+from satcount.formats.program_bounds import Side, as_side, bounded_program, whole_bounds
 from satcount.formats.text import Text
 
 _SECTIONS = {

@@ -47,7 +47,8 @@ def load_program(source: Any, warn: Warn, bounds: Any = None) -> IntegerProgram:
         if bounds is not None:
             raise InputError("bounds go with arrays; a file states its own")
         return parse_program(read_text(source, MAX_BYTES), warn)
-    blocks = [_block(block) for block in (source if isinstance(source, list) else [source])]
+    is_several = isinstance(source, list) or (isinstance(source, tuple) and any(map(_is_linear_constraint, source)))
+    blocks = [_block(block) for block in (source if is_several else [source])]
     widths = {width for width, _ in blocks}
     if len(widths) != 1:
         raise InputError("give one or more matrices, all with the same number of columns")
@@ -66,8 +67,12 @@ def load_program(source: Any, warn: Warn, bounds: Any = None) -> IntegerProgram:
     return bounded_program([f"x[{column}]" for column in range(width)], lower, upper, constraints)
 
 
+def _is_linear_constraint(block: Any) -> bool:
+    return is_instance(block, "scipy.optimize", "LinearConstraint")
+
+
 def _block(block: Any) -> tuple[int, list[Constraint]]:
-    if is_instance(block, "scipy.optimize", "LinearConstraint"):
+    if _is_linear_constraint(block):
         block = block.A, block.lb, block.ub
     if not isinstance(block, tuple) or len(block) != 3:
         raise InputError("give a path, a tuple (A, low, high), a scipy.optimize.LinearConstraint, or a list of those")

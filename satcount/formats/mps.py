@@ -8,8 +8,8 @@ from dataclasses import dataclass, field
 from satcount.errors import InputError, located
 from satcount.formats.delimited import Warn
 from satcount.formats.lp_tokens import NUMBER, exact_number
-from satcount.formats.program import Constraint, IntegerProgram, Objective, Rational
-from satcount.formats.program_bounds import Bound, Side, as_side, bounded_program, tighten, whole_bounds
+from satcount.formats.program import Bound, Constraint, IntegerProgram, Objective, Rational
+from satcount.formats.program_bounds import Side, as_side, bounded_program, tighten, whole_bounds
 from satcount.formats.text import Text
 
 _START = re.compile(rb"^[ \t]*ROWS[ \t]*\n(\s*\*.*\n)*\s*([NLGE][ \t]+\S|COLUMNS)", re.MULTILINE | re.IGNORECASE)

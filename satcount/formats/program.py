@@ -13,6 +13,7 @@ from satcount.errors import InputError
 MAX_ACTIVITY = 2**60  # compiled code adds and subtracts a few row sums in 64 bits
 
 Rational = int | Fraction
+Bound = int | None
 
 
 @dataclass(frozen=True)

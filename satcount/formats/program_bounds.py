@@ -2,15 +2,16 @@
 
 import math
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
+from itertools import product
 
 from satcount.errors import InputError
-from satcount.formats.program import IMPOSSIBLE, Constraint, IntegerProgram, Objective, Rational
+from satcount.formats.program import IMPOSSIBLE, Bound, Constraint, IntegerProgram, Objective, Rational
+from satcount.formats.relaxation import Limit, Relaxation
 from satcount.kernels.stop import Stop
 from satcount.workers.hosted import Hosted
 
-Bound = int | None
 Side = Rational | float  # as a file gives it; a float is infinite
 
 _INFINITE = 10**20  # solvers read a bound of this size as none
@@ -83,62 +84,55 @@ def bounded_program(
     source: str | None = None,
 ) -> IntegerProgram:
     """The program with its missing bounds derived from the constraints. Refuses a variable that has none."""
-    possible, relaxation = tighten(constraints, lower, upper), _Relaxation(constraints)
-    for variable, name in enumerate(names):
-        for bounds, direction, word in ((upper, 1, "upper"), (lower, -1, "lower")):
-            if not possible or bounds[variable] is not None:
-                continue
-            extreme = relaxation.extreme(lower, upper, variable, direction)
-            if extreme == math.inf:
-                cause = f"the variable {name} is unbounded: it has no {word} bound, and the constraints imply none"
-                raise InputError(cause, source)
-            if possible := extreme > -math.inf:
-                bounds[variable] = direction * math.ceil(extreme + 1 + 1e-4 * abs(extreme))  # room for rounding
-                possible = tighten(constraints, lower, upper)
-    if not possible:
+    if not (tighten(constraints, lower, upper) and _derive(names, lower, upper, constraints, source)):
         zeros = (0,) * len(names)
         return IntegerProgram(tuple(names), zeros, zeros, (IMPOSSIBLE,), objective)
     finite_lower, finite_upper = (tuple(bound or 0 for bound in bounds) for bounds in (lower, upper))
     return IntegerProgram(tuple(names), finite_lower, finite_upper, tuple(constraints), objective)
 
 
-class _Relaxation:
-    """A large one is solved in a child process, which the end of the run kills."""
+def _derive(
+    names: Sequence[str], lower: list[Bound], upper: list[Bound], constraints: Sequence[Constraint], source: str | None
+) -> bool:
+    """Fill in the missing bounds. False if there is no solution."""
+    lacking = [variable for variable in range(len(names)) if None in (lower[variable], upper[variable])]
+    if not lacking:
+        return True
+    limit_of, sides = _limits(constraints), {1: upper, -1: lower}
+    leaky: dict[tuple[int, int], Limit] = {}
+    for variable, direction in product(lacking, sides):
+        if sides[direction][variable] is not None:
+            continue
+        limit = limit_of(lower, upper, variable, direction)
+        if limit is None or limit.most == math.inf:
+            raise InputError(_without_bound(names[variable], direction, is_proved=limit is not None), source)
+        if limit.most == -math.inf:
+            return False
+        if limit.leak:
+            leaky[variable, direction] = limit
+            continue
+        sides[direction][variable] = direction * math.floor(limit.most)
+        if not tighten(constraints, lower, upper):
+            return False
 
-    def __init__(self, constraints: Sequence[Constraint]) -> None:
-        self._constraints = constraints
-        self._hosted: Hosted | None = None
-
-    def extreme(self, lower: list[Bound], upper: list[Bound], variable: int, direction: int) -> float:
-        if sum(len(constraint.variables) for constraint in self._constraints) <= _MOST_TERMS_HERE:
-            return _relaxed_extreme(self._constraints, lower, upper, variable, direction)
-        self._hosted = self._hosted or Hosted(partial, _relaxed_extreme, self._constraints)
-        return self._hosted.call(Stop(), "__call__", lower, upper, variable, direction)
+    # The largest absolute value obeys its own bound or limit, and a leak is less than a half.
+    known = [abs(bounds[variable] or 0) for variable in lacking for bounds in sides.values()]
+    largest = 2 * max(*known, *(math.ceil(limit.most) for limit in leaky.values()))
+    for (variable, direction), limit in leaky.items():
+        sides[direction][variable] = direction * math.floor(limit.most + limit.leak * largest)
+    return tighten(constraints, lower, upper)
 
 
-def _relaxed_extreme(
-    constraints: Sequence[Constraint], lower: list[Bound], upper: list[Bound], variable: int, direction: int
-) -> float:
-    """The most that direction * variable can be over the reals: -inf with no real solution, inf if it is unknown."""
-    if not any(variable in constraint.variables for constraint in constraints):
-        return math.inf
-    from scipy.optimize import Bounds, LinearConstraint, milp
-    from scipy.sparse import dok_array
+def _without_bound(name: str, direction: int, is_proved: bool) -> str:
+    word = "upper" if direction > 0 else "lower"
+    if is_proved:
+        fate = "so the solutions are infinitely many or none"
+        return f"the variable {name} is unbounded: it has no {word} bound, and can move without end, {fate}"
+    return f"the variable {name} has no {word} bound, and none could be proved from the constraints; give it one"
 
-    def floats(bounds: Sequence[Bound], missing: float) -> list[float]:
-        return [missing if bound is None else float(bound) for bound in bounds]
 
-    if any(abs(value or 0) > 1e12 for c in constraints for value in (*c.coefficients, c.low, c.high)):
-        return math.inf  # floating point could not be trusted
-    matrix = dok_array((len(constraints), len(lower)))
-    for row, constraint in enumerate(constraints):
-        for column, value in constraint.terms():
-            matrix[row, column] = value
-    sides = floats([c.low for c in constraints], -math.inf), floats([c.high for c in constraints], math.inf)
-    outcome = milp(
-        [-direction * (other == variable) for other in range(len(lower))],
-        constraints=LinearConstraint(matrix.tocsr(), *sides),
-        bounds=Bounds(floats(lower, -math.inf), floats(upper, math.inf)),
-        options={"presolve": False},  # presolve does not tell an empty set from an unbounded one
-    )
-    return -outcome.fun if outcome.status == 0 else -math.inf if outcome.status == 2 else math.inf
+def _limits(constraints: Sequence[Constraint]) -> Callable[[list[Bound], list[Bound], int, int], Limit | None]:
+    """A large program is solved in a child process, which the end of the run kills."""
+    if sum(len(constraint.variables) for constraint in constraints) <= _MOST_TERMS_HERE:
+        return Relaxation(constraints).limit
+    return partial(Hosted(Relaxation, constraints).call, Stop(), "limit")

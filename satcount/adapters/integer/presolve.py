@@ -4,8 +4,8 @@ from collections import Counter
 from dataclasses import replace
 
 from satcount import numbers
-from satcount.formats.program import Constraint, IntegerProgram
-from satcount.formats.program_bounds import Bound, tighten
+from satcount.formats.program import Bound, Constraint, IntegerProgram
+from satcount.formats.program_bounds import tighten
 from satcount.kernels.stop import Stop
 
 NOTHING_LEFT = IntegerProgram((), (), (), ())
