@@ -9,7 +9,7 @@ from satcount.cli.parser import Parser, parser_of
 from satcount.options.run import EPSILON
 
 if TYPE_CHECKING:
-    from satcount.report.command import Command
+    from satcount.report.command import Command, Output
     from satcount.results.result import Result
     from satcount.schedule.supervisor import Watcher
 
@@ -43,13 +43,21 @@ def dispatch(arguments: list[str], watcher: "Watcher") -> int:
         check_plot_path(plot_path)
 
     answer, history = _call_watched(command, operands, given, watcher)
-    print(render(answer), end="", flush=True)  # first, so that no trouble with the plot can cost the answer
+    _print(render(answer))  # first, so that no trouble with the plot can cost the answer
     if plot_path is not None:
         from satcount.report.plots import plot_run
 
         title = " ".join([parser.prog, *(os.path.basename(str(operand)) for operand in operands if operand)])
         plot_run(answer, history, title, plot_path)
     return command.status(answer, given)
+
+
+def _print(output: "Output") -> None:
+    if isinstance(output, str):
+        print(output, end="", flush=True)
+    elif sys.stdout is not None:
+        sys.stdout.buffer.writelines(output)
+        sys.stdout.flush()
 
 
 def _call_watched(

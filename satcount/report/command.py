@@ -1,6 +1,6 @@
 """What a subcommand declares."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,6 +8,8 @@ from satcount.errors import NO_GUARANTEE
 from satcount.options import Option
 from satcount.report.text import as_competition_lines, as_json
 from satcount.results.result import Result
+
+Output = str | Iterator[bytes | bytearray]  # pieces are printed as they come
 
 
 @dataclass(frozen=True)
@@ -31,8 +33,8 @@ class Command:
     operands: Sequence[Operand]
     options: Sequence[Option[Any]]
     examples: str
-    as_lines: Callable[[Any], str] = as_competition_lines
-    as_json: Callable[[Any], str] = as_json
+    as_lines: Callable[[Any], Output] = as_competition_lines
+    as_json: Callable[[Any], Output] = as_json
     status: Callable[[Any, dict[str, Any]], int] = exit_status
     status_3: str = "if time ran out before an answer with a guarantee"
     plots: bool = True  # the answer is a Result, which --plot can draw

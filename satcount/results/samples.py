@@ -1,6 +1,6 @@
 """What sampling comes back as."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, overload
 
@@ -26,6 +26,7 @@ class Samples(Sequence[list[int]]):
         seconds: its wall time
         notes: sentences for a person
         atoms: of a PySAT `Formula`: one for each of `variables`
+        complete: there are as many as were asked for, or it is proved that there is no model
     """
 
     status: str
@@ -37,6 +38,7 @@ class Samples(Sequence[list[int]]):
     seconds: float
     notes: tuple[str, ...] = ()
     atoms: tuple[Any, ...] | None = None
+    complete: bool = True
 
     def __len__(self) -> int:
         return len(self.values)
@@ -52,6 +54,18 @@ class Samples(Sequence[list[int]]):
         return f"Samples({len(self)} models, uniformity={self.uniformity!r}, method={self.method!r})"
 
     def meets(self, require: str | None = None) -> bool:
-        """Whether the samples can be relied on, or it is proved that there is no model."""
+        """Whether the samples are all there and can be relied on, or it is proved that there is no model."""
         accepted = ("exact",) if require in ("exact", "pac") else ("exact", "approximate")
-        return self.status == "unsatisfiable" or self.uniformity in accepted
+        return self.status == "unsatisfiable" or (self.complete and self.uniformity in accepted)
+
+
+@dataclass(eq=False)
+class SampleStream:
+    """Samples on their way out, of which only one block is in memory."""
+
+    head: Samples  # with no values. Its seconds, notes and `complete` are final once the blocks have been taken
+    blocks: Callable[["SampleStream"], Iterator[NDArray[np.bool_]]]
+    count: int = 0  # handed out so far
+
+    def __iter__(self) -> Iterator[NDArray[np.bool_]]:
+        return self.blocks(self)

@@ -1,4 +1,6 @@
+import itertools
 import json
+import tracemalloc
 from collections import Counter
 
 import numpy as np
@@ -7,9 +9,15 @@ from hypothesis import given, settings
 from scipy.stats import chisquare
 
 import satcount
+from satcount.api.sample import stream_samples
+from satcount.cnf.oracle import Oracle
+from satcount.formats.sample_writer import samples_as_json, samples_as_lines
+from satcount.kernels.stop import Cancelled
+from satcount.methods.sampling import draw
 from satcount.methods.sampling.compiled import Compiler
 from satcount.methods.sampling.leaves import Part
-from satcount.report.models import samples_as_json, samples_as_lines
+from satcount.methods.splitting import cnf as splitting
+from satcount.schedule.supervisor import WATCHER, Watcher
 from support.distributions import distribution
 from support.formulas import formula_of, formulas, models, random_clauses
 
@@ -94,8 +102,92 @@ def test_refusals(source, options, cause):
         satcount.sample(source, **options)
 
 
-def test_text_and_json_hold_the_same_models():
-    samples = satcount.sample(CLAUSES, 7)
-    lines = [line for line in samples_as_lines(samples).splitlines() if not line.startswith("c o ")]
-    assert lines == ["s SATISFIABLE", *(f"v {' '.join(map(str, model))} 0" for model in samples)]
-    assert json.loads(samples_as_json(samples))["samples"] == samples[:]
+@pytest.mark.parametrize(
+    ("source", "options"),
+    [
+        (CLAUSES, {"samples": 9000}),
+        (CLAUSES, {"samples": 0}),
+        (CLAUSES, {"samples": 3, "projection": []}),
+        (CLAUSES, {"samples": 3, "projection": [9, 10, 1_000_000], "variables": 1_000_000}),
+        ([[1], [-1]], {"samples": 3}),
+    ],
+)
+def test_text_and_json_hold_the_same_models(source, options):
+    samples = satcount.sample(source, **options)
+    *lines, summary = b"".join(samples_as_lines(stream_samples(source, **options))).decode().split("c o ")[:2]
+    rows = [" ".join(["v", *map(str, model), "0"]) for model in samples]
+    assert lines[0].splitlines() == [f"s {samples.status.upper()}", *rows]
+    assert summary.startswith(f"Samples: {len(samples):,},")
+    fields = json.loads(b"".join(samples_as_json(stream_samples(source, **options))))
+    assert (fields["samples"], fields["variables"]) == (samples[:], samples.variables.tolist())
+    assert fields["complete"] and samples.complete
+
+
+@pytest.mark.parametrize("method", ["exact", "se"])
+def test_a_stream_holds_only_a_block(method):
+    tracemalloc.start()
+    try:
+        stream = stream_samples(CLAUSES, variables=1000, samples=10**9, method=method, memory=200, jobs=1)
+        rows = sum(map(len, itertools.islice(stream, 200)))
+        peak = tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+    assert peak < 50e6 < rows * 1000
+
+
+def test_no_method_sees_a_free_variable(monkeypatch):
+    sizes, sampling = [], draw.LeafSampling
+    monkeypatch.setattr(draw, "LeafSampling", lambda f, *rest: sizes.append(f.variables) or sampling(f, *rest))
+    samples = satcount.sample([[1, 2]], 5, variables=2_000_000, memory=300, weights={7: 1, -7: 0})
+    assert (sizes, samples.uniformity, samples.values.shape) == ([2], "exact", (5, 2_000_000))
+    assert samples.values[:, :2].any(axis=1).all() and samples.values[:, 6].all()
+    assert samples.values.mean(axis=1) == pytest.approx(0.5, abs=0.003)
+
+
+def test_an_interrupt_ends_the_stream_with_the_first_samples():
+    token = WATCHER.set(watcher := Watcher())
+    try:
+        stream = stream_samples(CLAUSES, variables=1000, samples=10**9, time_limit=0)
+        watcher.interrupt.request()
+        first, *_ = (block[:5].copy() for block in stream)
+    finally:
+        WATCHER.reset(token)
+    assert 0 < stream.count < 10**9 and not stream.head.meets()
+    assert f"There are {stream.count:,} of the 1,000,000,000 samples" in stream.head.notes[-1]
+    assert np.array_equal(first, satcount.sample(CLAUSES, 1000, variables=1000).values[:5])
+
+
+def cancelled_after(calls, function):
+    left = iter(range(calls))
+
+    def limited(*arguments):
+        if next(left, None) is None:
+            raise Cancelled
+        return function(*arguments)
+
+    return limited
+
+
+def test_leaves_stand_when_the_run_is_cancelled(monkeypatch):
+    def rows_then_cancel(sampling, run):
+        yield next(each for each in epochs(sampling, run) if each.log_value is not None)
+        raise Cancelled
+
+    epochs, clauses = draw.epochs, random_clauses(60, 150, seed=1)
+    monkeypatch.setattr(draw, "epochs", rows_then_cancel)
+    samples = satcount.sample(clauses, 5000, method="se", jobs=1)
+    assert (len(samples), samples.uniformity) == (5000, "unchecked")
+    assert all(set(clause) & set(model) for model in samples[::100] for clause in clauses)
+
+
+def test_splitting_gives_the_batches_that_it_has(monkeypatch):
+    monkeypatch.setattr(splitting, "sample_models", cancelled_after(2, splitting.sample_models))
+    samples = satcount.sample(CLAUSES, 100_000, method="splitting")
+    assert (len(samples), samples.complete, samples.meets()) == (500, False, False)
+
+
+def test_whole_models_are_given_as_far_as_they_got(monkeypatch):
+    monkeypatch.setattr(Oracle, "solve", cancelled_after(3, Oracle.solve))
+    samples = satcount.sample(CLAUSES, 1000, projection=range(1, 12), whole_models=True)
+    assert len(set(map(bytes, samples.values))) == 3 and not samples.complete
+    assert all(set(clause) & set(model) for model in samples for clause in CLAUSES)

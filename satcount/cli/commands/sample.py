@@ -1,11 +1,11 @@
-from satcount.api.sample import sample
+from satcount.api.sample import stream_samples
 from satcount.errors import NO_GUARANTEE
+from satcount.formats.sample_writer import samples_as_json, samples_as_lines
 from satcount.methods.sampling.options import SAMPLE_OPTIONS
 from satcount.report.command import FORMULA, Command
-from satcount.report.models import samples_as_json, samples_as_lines
 
 SAMPLE = Command(
-    sample,
+    stream_samples,
     [FORMULA],
     SAMPLE_OPTIONS,
     examples="""
@@ -15,6 +15,7 @@ satcount sample formula.cnf -n 10 --require exact      exactly uniform and indep
 """,
     as_lines=samples_as_lines,
     as_json=samples_as_json,
-    status=lambda samples, given: 0 if samples.meets(given.get("require")) else NO_GUARANTEE,
+    status=lambda stream, given: 0 if stream.head.meets(given.get("require")) else NO_GUARANTEE,
+    status_3="if time ran out before all samples were there and could be trusted",
     plots=False,
 )

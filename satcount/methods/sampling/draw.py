@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from contextlib import closing
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,18 +12,22 @@ from satcount.cnf.formula import Formula
 from satcount.errors import InputError
 from satcount.kernels.stop import Stop
 from satcount.methods.importance.search_space import find_model, without_weightless_models
+from satcount.methods.sampling.free_variables import FreeVariables
 from satcount.methods.sampling.leaves import LeafSampling, Part, Request, free_chances
 from satcount.methods.sampling.reduced import Reduced
 from satcount.methods.sampling.reservoir import PoolingTally, digest
+from satcount.methods.sampling.rows import Block, Rows, Stock
 from satcount.options.run import REQUIRE
 from satcount.results.samples import Uniformity
 from satcount.schedule.run import Run
 from satcount.schedule.scheduler import epochs, is_settled
 
-_CELL_BYTES = 5  # for each variable of each sample: the rows, their copies and the reservoir
+_CELL_BYTES = 5  # for each variable of each pooled leaf or particle: itself and its copies
 _LEAVES_TO_TRUST = 1000
 _DRAW_KEY = 1 << 10
-_FILL_CELLS = 1 << 20
+_FREE_KEY = 1 << 11
+_BATCH_KEY = 1 << 12
+_FIRST_BATCH = 250  # of splitting's samples
 _WEIGHTLESS = "every model has the weight 0, so none can be drawn"
 _CLAIMS = {
     "exact": "The samples are independent, and each follows the exact distribution.",
@@ -38,93 +42,136 @@ class Drawn:
     method: str
     status: str = "unknown"
     uniformity: Uniformity = "none"
-    values: NDArray[np.bool_] | None = None  # a row for each sample, and a column for each shown variable
+    rows: Rows | None = None  # with a column for each shown variable; there may be fewer than were asked for
     notes: tuple[str, ...] = ("No sample was drawn in time. Allow more time, or try another method.",)
+    most_rows: int | None = None  # that the memory allows, where the rows are not drawn on demand
 
 
-def draw_models(formula: Formula, run: Run, count: int, method: str, publish: Callable[[Drawn], None]) -> Drawn:
-    """`publish` gets what stands if the run is then cancelled."""
+Publish = Callable[[Drawn], None]
+
+
+def draw_models(
+    formula: Formula, run: Run, count: int, method: str, publish: Publish, spare_seconds: float = 0
+) -> Drawn:
+    """`publish` gets what stands if the run is then cancelled.
+
+    Samples that are still in doubt are settled for once only `spare_seconds` are left, so that they can be handed out.
+    """
     if formula.has_negative_weights:
         raise InputError("models cannot be drawn by negative weights or complex ones")
-    fitting = run.memory_bytes // (_CELL_BYTES * (formula.variables + 8))
-    if count > fitting:
-        raise InputError(f"{count:,} samples need more than --memory allows; at most {fitting:,} fit")
     reduced = Reduced.of(replace(formula, multiplier=1), run)
-    drawn = (_by_splitting if method == "splitting" else _by_leaves)(reduced, run, count, method, publish)
-    if drawn.values is None:
-        return drawn
-    if reduced.factor == 0:
-        raise InputError(_WEIGHTLESS)
-    return replace(drawn, values=drawn.values[:, reduced.classes] ^ reduced.negated)
+    free, is_weightless = FreeVariables(reduced), reduced.factor == 0
+
+    def restored(drawn: Drawn) -> Drawn:
+        if drawn.rows is None:
+            return drawn
+        if is_weightless:
+            raise InputError(_WEIGHTLESS)
+        return replace(drawn, rows=free.added_to(drawn.rows, run.branch(_FREE_KEY)))
+
+    def publish_restored(drawn: Drawn) -> None:
+        publish(restored(drawn))
+
+    if method == "splitting":
+        return restored(_by_splitting(free.core, run, count, publish_restored))
+    return restored(_by_leaves(free.core, run, count, method, publish_restored, spare_seconds))
 
 
-def _with_constant(count: int, variables: int) -> NDArray[np.bool_]:
-    """Rows by variable, after a column that is true."""
-    return np.ones((count, variables + 1), bool)
+def _fitting(formula: Formula, run: Run) -> int:
+    return max(1, run.memory_bytes // (_CELL_BYTES * (formula.variables + 8)))
 
 
-def _by_splitting(reduced: Reduced, run: Run, count: int, method: str, publish: Callable[[Drawn], None]) -> Drawn:
+def _by_splitting(formula: Formula, run: Run, count: int, publish: Publish) -> Drawn:
+    """In batches that double, so that half of the work has given samples whenever time runs out."""
     from satcount.methods.splitting.cnf import sample_models
 
-    formula = reduced.formula
     if run.options[REQUIRE] in ("exact", "pac"):
         raise InputError("splitting cannot prove its samples uniform; use the method exact")
     if find_model(without_weightless_models(formula), run) is None:
         if find_model(formula, run) is not None:
             raise InputError(_WEIGHTLESS)
-        return Drawn(method, "unsatisfiable", notes=())
-    publish(nothing := Drawn(method, "satisfiable"))
-    values = _with_constant(count, formula.variables)
-    if formula.variables:
-        models = sample_models(formula, run, count)
-        if not len(models):
-            return replace(nothing, notes=("No particle reached a model. Try another method.",))
-        values[:, 1:] = models
-    return Drawn(method, "satisfiable", "approximate", values, (_CLAIMS["splitting"],))
+        return Drawn("splitting", "unsatisfiable", notes=())
+    publish(drawn := Drawn("splitting", "satisfiable"))
+    most = Stock.fitting(formula.variables, run.memory_bytes // 4)
+    count, largest_batch = min(count, most), max(1, _fitting(formula, run) // 2)
+    stock = Stock(formula.variables, count)
+    while drawn.rows is None or stock.count < count:
+        size = min(count - stock.count, max(_FIRST_BATCH, stock.count), largest_batch)
+        models = np.zeros((size, formula.variables), bool)
+        if models.size:
+            models = sample_models(formula, run.branch(_BATCH_KEY).branch(stock.count), size)
+        if len(models) < size:
+            return replace(drawn, notes=("No particle reached a model. Try another method.",))
+        stock.add(models)
+        publish(drawn := Drawn("splitting", "satisfiable", "approximate", stock.rows(), (_CLAIMS["splitting"],), most))
+    return drawn
 
 
-def _by_leaves(reduced: Reduced, run: Run, count: int, method: str, publish: Callable[[Drawn], None]) -> Drawn:
-    request = Request(method, 2 * count + _LEAVES_TO_TRUST, lambda _: partial(digest, count), PoolingTally)
+def _by_leaves(formula: Formula, run: Run, count: int, method: str, publish: Publish, spare_seconds: float) -> Drawn:
+    pooled = min(count, _fitting(formula, run))
+    request = Request(method, 2 * pooled + _LEAVES_TO_TRUST, lambda _: partial(digest, pooled), PoolingTally)
+
+    def standing(is_trusted: bool) -> Drawn:
+        estimate = sampling.finding()
+        if estimate.log_value is None or estimate.value == 0:
+            return Drawn(estimate.method)
+        is_exact = estimate.guarantee == "exact"
+        uniformity: Uniformity = "exact" if is_exact else "approximate" if is_trusted else "unchecked"
+        rows = _rows_of(sampling.parts, formula.variables, count if is_exact else pooled, run)
+        most = None if is_exact else pooled
+        return Drawn(estimate.method, "satisfiable", uniformity, rows, (_CLAIMS[uniformity],), most)
+
     settled = False
-    with closing(LeafSampling(reduced.formula, run, request)) as sampling:
-        for estimate in epochs(sampling, run):
-            publish(Drawn(estimate.method, "unknown" if estimate.log_value is None else "satisfiable"))
-            if settled := is_settled(sampling, run) and all(map(_has_enough, sampling.parts)):
+    with closing(LeafSampling(formula, run, request)) as sampling:
+        for _ in epochs(sampling, run):
+            publish(drawn := standing(False))
+            settled = is_settled(sampling, run) and all(map(_has_enough, sampling.parts))
+            can_stand = drawn.rows is not None and run.options[REQUIRE] not in ("exact", "pac")
+            if settled or (can_stand and run.stop.seconds_left() < spare_seconds):
                 break
     estimate = sampling.finding()
     if estimate.value == 0:
         if estimate.satisfiable:
             raise InputError(_WEIGHTLESS)
         return Drawn(estimate.method, "unsatisfiable", notes=())
-    if estimate.log_value is None:
-        return Drawn(estimate.method)
-
-    values = _with_constant(count, reduced.formula.variables)
-    # What was found in time is handed out even if the stop is due; the supervisor waits only briefly for that.
-    stop = Stop(1.0) if run.stop.is_due() else run.stop
-    for key, part in enumerate(sampling.parts):
-        values[:, part.component.origin[1:]] = _rows_of(part, count, run.branch(_DRAW_KEY + key), stop)
-    uniformity: Uniformity = "exact" if estimate.guarantee == "exact" else "approximate" if settled else "unchecked"
-    return Drawn(estimate.method, "satisfiable", uniformity, values, (_CLAIMS[uniformity],))
+    return standing(settled)
 
 
 def _has_enough(part: Part) -> bool:
     return part.finished or (isinstance(part.tally, PoolingTally) and part.tally.is_ample)
 
 
-def _rows_of(part: Part, count: int, run: Run, stop: Stop) -> NDArray[np.bool_]:
-    if part.compiled:
-        return part.compiled.draw(count, run.seed(), stop)
-    rng = np.random.default_rng(run.seed())
+def _rows_of(parts: list[Part], variables: int, count: int, run: Run) -> Rows:
+    """They rest on what the parts hold now, whatever those do later."""
+    sources = [_source_of(part, run.branch(_DRAW_KEY + key)) for key, part in enumerate(parts)]
+    origins = [part.component.origin[1:] for part in parts]
+
+    @cache
+    def order() -> NDArray[np.intp]:
+        return np.argsort(np.concatenate(origins))
+
+    def between(first: int, end: int) -> Block:
+        blocks = [source(first, end) for source in sources]
+        return blocks[0] if len(blocks) == 1 else np.hstack(blocks).take(order(), axis=1)
+
+    return Rows(count, variables, between)
+
+
+def _source_of(part: Part, run: Run) -> Callable[[int, int], Block]:
+    if compiled := part.compiled:
+        return lambda first, end: compiled.draw(end - first, run.seed(first), Stop())
     if part.complete:
-        signs = part.complete.extra
+        signs_between = part.complete.extra.between
     else:
         assert isinstance(part.tally, PoolingTally)
-        signs = part.tally.rows(rng)
-    rows, chances = signs > 0, free_chances(part.formula)
-    step = max(1, _FILL_CELLS // len(chances))
-    for first in range(0, count, step):
-        stop.check()
-        free = signs[first : first + step] == 0
-        rows[first : first + step] |= free & (rng.random(free.shape) < chances)
-    return rows[:, 1:]
+        signs_between = part.tally.snapshot().between
+    chances = cache(partial(free_chances, part.formula))
+
+    def between(first: int, end: int) -> Block:
+        signs = signs_between(first, end, run.branch(0))[:, 1:]
+        block, is_free = signs > 0, signs == 0
+        odds = np.broadcast_to(chances()[1:], signs.shape)[is_free]
+        block[is_free] = np.random.default_rng(run.seed(first)).random(len(odds)) < odds
+        return block
+
+    return between

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from satcount.methods.importance.tilting import Reals, log_sum, normalised
 from satcount.methods.sampling.leaves import Leaves
+from satcount.schedule.run import Run
 from satcount.statistics.tally import Tally
 from satcount.workers.recipe import Recipe, Replicate, Seed
 
@@ -42,6 +43,8 @@ class Reservoir:
 
     @staticmethod
     def merged(parts: "list[Reservoir]") -> "Reservoir":
+        if len(parts) == 1:
+            return parts[0]
         return Reservoir(
             parts[0].count,
             np.concatenate([part.log_weights for part in parts]),
@@ -57,16 +60,42 @@ class Reservoir:
         effective = math.exp(2 * self.log_total - self.log_squares)
         return effective >= 2 * self.count or self.leaves >= _LEAVES_PER_SAMPLE * self.count
 
-    def rows(self, rng: np.random.Generator) -> NDArray[np.int8]:
+    def chosen(self, rng: np.random.Generator) -> NDArray[np.int64]:
+        """The leaf of each row."""
         copies = np.repeat(np.arange(len(self.signs)), self._copies())
-        return self.signs[rng.choice(copies, self.count, replace=len(copies) < self.count)]
+        return rng.choice(copies, self.count, replace=len(copies) < self.count)
 
 
-def digest(count: int, leaves: Leaves, seed: Seed) -> Reservoir | NDArray[np.int8]:
-    """Complete leaves give the rows at once. Others weigh by their run's budget, as runs do in the estimate."""
-    rng = np.random.default_rng(seed)
+class Snapshot:
+    """What a tally held at one time. Nothing is merged or chosen until rows are asked for."""
+
+    def __init__(self, reservoirs: list[Reservoir]) -> None:
+        self._reservoirs = reservoirs
+        self._chosen: NDArray[np.int64] | None = None
+
+    def between(self, first: int, end: int, run: Run) -> NDArray[np.int8]:
+        if self._chosen is None:
+            self._reservoirs = [Reservoir.merged(self._reservoirs)]
+            self._chosen = self._reservoirs[0].chosen(np.random.default_rng(run.seed()))
+        return self._reservoirs[0].signs[self._chosen[first:end]]
+
+
+@dataclass(frozen=True)
+class AllLeaves:
+    """They hold every model, and so give any number of independent rows."""
+
+    chances: Reals
+    signs: NDArray[np.int8]
+
+    def between(self, first: int, end: int, run: Run) -> NDArray[np.int8]:
+        return self.signs[np.random.default_rng(run.seed(first)).choice(len(self.signs), end - first, p=self.chances)]
+
+
+def digest(count: int, leaves: Leaves, seed: Seed) -> Reservoir | AllLeaves:
+    """Incomplete leaves weigh by their run's budget, as runs do in the estimate."""
     if leaves.complete:
-        return leaves.signs[rng.choice(len(leaves.signs), count, p=normalised(leaves.log_weights))]
+        return AllLeaves(normalised(leaves.log_weights), leaves.signs)
+    rng = np.random.default_rng(seed)
     logs = leaves.log_weights + math.log(leaves.budget)
     log_total, log_squares = log_sum(logs), log_sum(2 * logs)
     return Reservoir(count, logs, rng.random(len(logs)), leaves.signs, log_total, log_squares, len(logs)).pruned()
@@ -93,9 +122,9 @@ class PoolingTally(Tally):
     def is_ample(self) -> bool:
         return bool(self._reservoirs) and self._merge().is_ample
 
-    def rows(self, rng: np.random.Generator) -> NDArray[np.int8]:
+    def snapshot(self) -> Snapshot:
         """Some run has reached a model."""
-        return self._merge().rows(rng)
+        return Snapshot(list(self._reservoirs))
 
     def _merge(self) -> Reservoir:
         self._reservoirs, self._unmerged_leaves = [Reservoir.merged(self._reservoirs)], 0

@@ -1,0 +1,6 @@
+import numpy as np
+from numpy.typing import NDArray
+
+class Speller:
+    def __init__(self, variables: NDArray[np.int32], separator: bytes) -> None: ...
+    def spell(self, rows: NDArray[np.uint8], before: bytes, after: bytes) -> bytearray: ...
