@@ -25,10 +25,10 @@ __all__ = ['count', 'sample', 'solve', 'infer', 'permanent', 'matchings', 'paths
 def count(
     source: FormulaSource, *,
     method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'se-moves'] = 'auto',
-    projection: Iterable[Any] | None = None, weights: Mapping[Any, Number] | None = None, variables: int | None = None,
-    assume: int | str | Iterable[Any] | None = None, marginals: bool = False, rational: bool = False,
-    progress: Callable[[Result], object] | None = None, epsilon: float = 0.05, delta: float = 0.05,
-    time_limit: float = 60.0, seed: int = 1, jobs: int | None = None,
+    projection: str | Iterable[Any] | None = None, weights: Mapping[Any, Number] | None = None,
+    variables: int | None = None, assume: int | str | Iterable[Any] | None = None, marginals: bool = False,
+    rational: bool = False, progress: Callable[[Result], object] | None = None, epsilon: float = 0.05,
+    delta: float = 0.05, time_limit: float = 60.0, seed: int = 1, jobs: int | None = None,
     require: Literal['exact', 'pac', 'interval'] | None = None, memory: int = 2000, verbose: bool = False,
     scheduler: str | None = None, executor: Any | None = None, simplify: bool = True,
     oracle: Literal['glucose4', 'glucose3', 'minisat22', 'maplechrono', 'maplecm', 'cadical153', 'cadical195', 'pycosat'] | None = None,
@@ -48,9 +48,9 @@ def count(
 def sample(
     source: FormulaSource, n: int | None=None, *, samples: int = 1,
     method: Literal['auto', 'exact', 'se', 'splitting', 'samplesearch'] = 'auto', whole_models: bool = False,
-    projection: Iterable[Any] | None = None, weights: Mapping[Any, Number] | None = None, variables: int | None = None,
-    assume: int | str | Iterable[Any] | None = None, epsilon: float = 0.05, delta: float = 0.05,
-    time_limit: float = 60.0, seed: int = 1, jobs: int | None = None,
+    projection: str | Iterable[Any] | None = None, weights: Mapping[Any, Number] | None = None,
+    variables: int | None = None, assume: int | str | Iterable[Any] | None = None, epsilon: float = 0.05,
+    delta: float = 0.05, time_limit: float = 60.0, seed: int = 1, jobs: int | None = None,
     require: Literal['exact', 'pac', 'interval'] | None = None, memory: int = 2000, verbose: bool = False,
     scheduler: str | None = None, executor: Any | None = None, simplify: bool = True,
     oracle: Literal['glucose4', 'glucose3', 'minisat22', 'maplechrono', 'maplecm', 'cadical153', 'cadical195', 'pycosat'] | None = None,
@@ -59,7 +59,8 @@ def sample(
 ) -> Samples:
     """Draw `n` models with replacement: uniformly, by weight if there are weights, and of the projection if any.
 
-    The source is as for `count`. `uniformity` says how far the samples can be relied on."""
+    The source is as for `count`. `uniformity` says how far the samples can be relied on.
+    If time runs out there may be fewer than `n`, and `complete` is then false."""
 
 def solve(
     source: FormulaSource, *, epsilon: float = 0.05, delta: float = 0.05, time_limit: float = 60.0, seed: int = 1,
@@ -77,6 +78,8 @@ def solve(
 def infer(
     network: Path | Iterable[tuple[Sequence[int | str] | int | str, Any]] | Mapping[Any, Any], *,
     evidence: Path | Mapping[Any, int] | None = None, marginals: bool = False,
+    read_as: Literal['uai', 'pyagrum', 'pgmpy'] | None = None, write_pr: Path | None = None,
+    write_mar: Path | None = None,
     method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'se-moves'] = 'auto',
     via: Literal['auto', 'direct', 'cnf'] = 'auto', emit_cnf: Path | None = None, epsilon: float = 0.05,
     delta: float = 0.05, time_limit: float = 60.0, seed: int = 1, jobs: int | None = None,
@@ -123,6 +126,7 @@ def permanent(
 
 def matchings(
     graph: GraphSource, *, perfect: bool = False, directed: bool = False,
+    read_as: Literal['edges', 'adjacency', 'lgl'] | None = None,
     importance: Literal['uniform', 'sinkhorn', 'bethe'] | None = None,
     method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'se-moves'] = 'auto',
     via: Literal['auto', 'direct', 'cnf'] = 'auto', emit_cnf: Path | None = None, epsilon: float = 0.05,
@@ -145,7 +149,8 @@ def matchings(
 def paths(
     graph: GraphSource, source: Hashable=None, target: Hashable=None, *, all_pairs: bool = False,
     max_length: float | None = None, directed: bool = False, lengths: bool = False, shorter_than: float | None = None,
-    edge_lengths: bool = True, importance: Literal['uniform', 'bethe'] | None = None,
+    edge_lengths: bool = True, read_as: Literal['edges', 'adjacency', 'lgl'] | None = None,
+    importance: Literal['uniform', 'bethe'] | None = None,
     method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'se-moves'] = 'auto',
     via: Literal['auto', 'direct', 'cnf'] = 'auto', emit_cnf: Path | None = None, epsilon: float = 0.05,
     delta: float = 0.05, time_limit: float = 60.0, seed: int = 1, jobs: int | None = None,
@@ -169,7 +174,8 @@ def paths(
     that a uniformly chosen path is shorter than L."""
 
 def hamiltonian(
-    graph: GraphSource, *, directed: bool = False, importance: Literal['uniform', 'sinkhorn', 'bethe'] | None = None,
+    graph: GraphSource, *, directed: bool = False, read_as: Literal['edges', 'adjacency', 'lgl'] | None = None,
+    importance: Literal['uniform', 'sinkhorn', 'bethe'] | None = None,
     method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'se-moves'] = 'auto',
     via: Literal['auto', 'direct', 'cnf'] = 'auto', emit_cnf: Path | None = None, epsilon: float = 0.05,
     delta: float = 0.05, time_limit: float = 60.0, seed: int = 1, jobs: int | None = None,
@@ -190,6 +196,7 @@ def hamiltonian(
 
 def colorings(
     graph: GraphSource, colors: int, *, directed: bool = False,
+    read_as: Literal['edges', 'adjacency', 'lgl'] | None = None,
     method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'se-moves'] = 'auto',
     via: Literal['auto', 'direct', 'cnf'] = 'auto', emit_cnf: Path | None = None, epsilon: float = 0.05,
     delta: float = 0.05, time_limit: float = 60.0, seed: int = 1, jobs: int | None = None,
@@ -209,7 +216,7 @@ def colorings(
     """Count the ways to give each vertex one of `colors` colours so that neighbours differ."""
 
 def independent_sets(
-    graph: GraphSource, *, directed: bool = False,
+    graph: GraphSource, *, directed: bool = False, read_as: Literal['edges', 'adjacency', 'lgl'] | None = None,
     method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'se-moves'] = 'auto',
     via: Literal['auto', 'direct', 'cnf'] = 'auto', emit_cnf: Path | None = None, epsilon: float = 0.05,
     delta: float = 0.05, time_limit: float = 60.0, seed: int = 1, jobs: int | None = None,
@@ -230,6 +237,7 @@ def independent_sets(
 
 def cliques(
     graph: GraphSource, size: int, *, directed: bool = False,
+    read_as: Literal['edges', 'adjacency', 'lgl'] | None = None,
     method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'se-moves'] = 'auto',
     via: Literal['auto', 'direct', 'cnf'] = 'auto', emit_cnf: Path | None = None, epsilon: float = 0.05,
     delta: float = 0.05, time_limit: float = 60.0, seed: int = 1, jobs: int | None = None,
@@ -269,7 +277,7 @@ def walks(
     """Count the self-avoiding walks of `length` steps from the origin of the square lattice."""
 
 def linear_extensions(
-    order: GraphSource, *, directed: bool = False,
+    order: GraphSource, *, directed: bool = False, read_as: Literal['edges', 'adjacency', 'lgl'] | None = None,
     importance: Literal['uniform', 'jensen1', 'jensen2', 'jensen3', 'descendants', 'bethe'] | None = None,
     method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'se-moves'] = 'auto',
     via: Literal['auto', 'direct', 'cnf'] = 'auto', emit_cnf: Path | None = None, epsilon: float = 0.05,
@@ -290,7 +298,8 @@ def linear_extensions(
     """Count the orders of all vertices in which each edge's first vertex comes before its second."""
 
 def degrees(
-    source: GraphSource | None=None, *, graph: GraphSource | None = None, sample: int | None = None,
+    source: GraphSource | None=None, *, graph: GraphSource | None = None,
+    read_as: Literal['edges', 'adjacency', 'lgl'] | None = None, sample: int | None = None,
     method: Literal['auto', 'sis', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'se-moves'] = 'auto',
     via: Literal['auto', 'direct', 'cnf'] = 'auto', emit_cnf: Path | None = None, epsilon: float = 0.05,
     delta: float = 0.05, time_limit: float = 60.0, seed: int = 1, jobs: int | None = None,
@@ -314,9 +323,10 @@ def degrees(
 
 def tables(
     source: MatrixSource | None=None, *, rows: Path | Iterable[int] | None = None,
-    columns: Path | Iterable[int] | None = None, sample: int | None = None,
-    sampler: Literal['auto', 'rejection', 'metropolis'] = 'auto', statistic: str | Callable[[Any], Any] | None = None,
-    quantiles: str | Iterable[float] = '0.025,0.5,0.975', draws: int | None = None,
+    columns: Path | Iterable[int] | None = None, first_row: Literal['data', 'header'] | None = None,
+    sample: int | None = None, sampler: Literal['auto', 'rejection', 'metropolis'] = 'auto',
+    statistic: str | Callable[[Any], Any] | None = None, quantiles: str | Iterable[float] = '0.025,0.5,0.975',
+    draws: int | None = None,
     method: Literal['auto', 'sis', 'blanchet', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'se-moves'] = 'auto',
     via: Literal['auto', 'direct', 'cnf'] = 'auto', emit_cnf: Path | None = None, epsilon: float = 0.05,
     delta: float = 0.05, time_limit: float = 60.0, seed: int = 1, jobs: int | None = None,
@@ -366,7 +376,8 @@ def integer(
 def reliability(
     network: GraphSource, *, demand: float | None = None, failure: float | None = None, source: Hashable | None = None,
     target: Hashable | None = None, terminals: str | Iterable[Hashable] | None = None, directed: bool = False,
-    curve: bool = False, spread: float | None = None, noise: Any = 'uniform', met_with: float | None = None,
+    read_as: Literal['edges', 'adjacency', 'lgl'] | None = None, curve: bool = False, spread: float | None = None,
+    noise: Any = 'uniform', met_with: float | None = None,
     method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'se-moves', 'spectrum', 'permutation'] = 'auto',
     via: Literal['auto', 'direct', 'cnf'] = 'auto', emit_cnf: Path | None = None, epsilon: float = 0.05,
     delta: float = 0.05, time_limit: float = 60.0, seed: int = 1, jobs: int | None = None,
@@ -450,10 +461,10 @@ class Counter:
     def __init__(
         self, bootstrap_with: FormulaSource=(), *,
         method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'se-moves'] = 'auto',
-        projection: Iterable[Any] | None = None, weights: Mapping[Any, Number] | None = None, variables: int | None = None,
-        assume: int | str | Iterable[Any] | None = None, marginals: bool = False, rational: bool = False,
-        progress: Callable[[Result], object] | None = None, epsilon: float = 0.05, delta: float = 0.05,
-        time_limit: float = 60.0, seed: int = 1, jobs: int | None = None,
+        projection: str | Iterable[Any] | None = None, weights: Mapping[Any, Number] | None = None,
+        variables: int | None = None, assume: int | str | Iterable[Any] | None = None, marginals: bool = False,
+        rational: bool = False, progress: Callable[[Result], object] | None = None, epsilon: float = 0.05,
+        delta: float = 0.05, time_limit: float = 60.0, seed: int = 1, jobs: int | None = None,
         require: Literal['exact', 'pac', 'interval'] | None = None, memory: int = 2000, verbose: bool = False,
         scheduler: str | None = None, executor: Any | None = None, simplify: bool = True,
         oracle: Literal['glucose4', 'glucose3', 'minisat22', 'maplechrono', 'maplecm', 'cadical153', 'cadical195', 'pycosat'] | None = None,
@@ -483,10 +494,10 @@ class Counter:
     def count(
         self, assumptions: int | str | Iterable[Any] | None=(), *,
         method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'se-moves'] = 'auto',
-        projection: Iterable[Any] | None = None, weights: Mapping[Any, Number] | None = None, variables: int | None = None,
-        assume: int | str | Iterable[Any] | None = None, marginals: bool = False, rational: bool = False,
-        progress: Callable[[Result], object] | None = None, epsilon: float = 0.05, delta: float = 0.05,
-        time_limit: float = 60.0, seed: int = 1, jobs: int | None = None,
+        projection: str | Iterable[Any] | None = None, weights: Mapping[Any, Number] | None = None,
+        variables: int | None = None, assume: int | str | Iterable[Any] | None = None, marginals: bool = False,
+        rational: bool = False, progress: Callable[[Result], object] | None = None, epsilon: float = 0.05,
+        delta: float = 0.05, time_limit: float = 60.0, seed: int = 1, jobs: int | None = None,
         require: Literal['exact', 'pac', 'interval'] | None = None, memory: int = 2000, verbose: bool = False,
         scheduler: str | None = None, executor: Any | None = None, simplify: bool = True,
         oracle: Literal['glucose4', 'glucose3', 'minisat22', 'maplechrono', 'maplecm', 'cadical153', 'cadical195', 'pycosat'] | None = None,

@@ -1,5 +1,8 @@
 """How the product refuses input, or accepts it with a doubt."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 # Exit statuses.
 BAD_INPUT = 2
 NO_GUARANTEE = 3
@@ -24,6 +27,17 @@ class InputError(ValueError):
     def __init__(self, cause: str, source: str | None = None, line: int | None = None) -> None:
         super().__init__(located(cause, source, line))
         self.cause, self.source, self.line = cause, source, line
+
+
+@contextmanager
+def threads_as_memory() -> Iterator[None]:
+    """A thread that cannot start has found no room for its stack. Python says so only in an error's words."""
+    try:
+        yield
+    except RuntimeError as error:
+        if "start new thread" not in str(error):
+            raise
+        raise MemoryError("no further thread can be started") from None
 
 
 class InputWarning(UserWarning):

@@ -144,3 +144,9 @@ def scientific(number: float | Decimal) -> str:
         return "0.0e+00"
     mantissa, exponent = format(rounded(Decimal(str(number)), 17), "e").split("e")
     return f"{mantissa if '.' in mantissa else mantissa + '.0'}e{int(exponent):+03d}"
+
+
+def real_as_decimal(real: int | float | Decimal | Fraction) -> Decimal:
+    if isinstance(real, int | Fraction):
+        return WIDE.divide(as_decimal(real.numerator), as_decimal(real.denominator))
+    return Decimal(real)

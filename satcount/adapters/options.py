@@ -22,5 +22,8 @@ EMIT_CNF: Option[Any] = Option(
 IMPORTANCE: Option[str | None] = Option(
     "importance", str, None, "SE's guess at a node's count on the direct route (default: the best in a pilot)"
 )
+READ_AS: Option[str | None] = Option(
+    "read_as", str, None, "what a graph file's rows are, if they do not show it", choices=("edges", "adjacency", "lgl")
+)
 
 ADAPTER_OPTIONS: tuple[Option[Any], ...] = (METHOD, VIA, EMIT_CNF, *FORMULA_OPTIONS, PROGRESS)

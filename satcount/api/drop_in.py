@@ -5,7 +5,8 @@ from typing import Any
 from satcount.cnf.formula import Formula
 from satcount.counting.formula import count_formula
 from satcount.counting.options import COUNT_OPTIONS
-from satcount.formats.sources import load_as_written
+from satcount.formats.dimacs import parse_as_written
+from satcount.formats.text import read_text
 from satcount.options import Options
 from satcount.options.run import RUN_OPTIONS
 from satcount.results.result import Result
@@ -24,10 +25,10 @@ class TimeLimitError(NoGuaranteeError, TimeoutError):
     result: Result | None = None
 
 
-def read_formula(path: str, rational: bool = False, time_limit: float = 0) -> Formula:
+def read_formula(path: str, rational: bool = False, time_limit: float = 0, as_ganak: bool = False) -> Formula:
     """In a run of its own, so that a signal or the time limit ends it, and standard input can be counted twice."""
     supervisor = Supervisor(Options(RUN_OPTIONS, {"time_limit": time_limit, "jobs": 1}))
-    formula = supervisor.call(lambda run: load_as_written(path, run.warn).for_counting(rational))
+    formula = supervisor.call(lambda run: parse_as_written(read_text(path), run.warn, as_ganak).for_counting(rational))
     if formula is None:
         raise _failure(supervisor.result(supervisor.best), time_limit)
     return formula

@@ -41,6 +41,7 @@ _IGNORED = """
     arjuncmsdistillbinsingle arjuncmsmult arjuncmssweep arjunextend arjunextendccnr arjunextendmaxconfl arjungates
     arjuniter1 arjuniter2 arjunoraclefindbins arjunoraclegetlearnt arjunoraclemult arjunprobe arjunsamplcutoff
     arjunsimplev arjunverb arjunweakenlim bitsjobs breakid buddy buddymaxcls bumpreason bveclsmaxsz bvegrowiter1
+    bvegrowiter2 puurastrategy tdcheckagainstind
     bveocclim bveresolvmaxsz bveresolvmaxsz2 cache cachetime chronobt consolidateeveryn cubeflp cuberesolve debugthreads
     decide distillremlevel extendcubes extraoracle freqscorediv initact iter2grow iter2growlarge iter2growlargevars lbd
     lru maxcubesperrst maxrst npolyvars polar prebackbone prime puura puuraautarky puurabackbone puurabackbonemaxconfl
@@ -115,7 +116,7 @@ def _answer(path: str, given: argparse.Namespace) -> str:
 
     _check_flags(given)
     mode: Mode = given.mode
-    formula = read_formula(path, mode.rational, given.time_limit)
+    formula = read_formula(path, mode.rational, given.time_limit, as_ganak=True)
     _check_weights(formula, mode, path)
     warn_of_kept_projection("--allindep", given.allindep, formula)
     options = common_options(given) | {"rational": mode.rational, "memory": max(given.maxcache, _LEAST_MEMORY)}
@@ -132,12 +133,12 @@ def _answer(path: str, given: argparse.Namespace) -> str:
 
 
 def _count_lines(result: "Result", mode: Mode, bits: int) -> str:
+    from satcount.report.text import log10_line
+
     assert result.count is not None
     real, imaginary = result.count.real, result.count.imag
     parts: dict[str, Real] = {"-real": real, "-imag": imaginary} if mode.complex else {"": real}
-    logs = "".join(
-        f"c s {'neg' * (part < 0)}log10-estimate{name} {_log10(part):.15g}\n" for name, part in parts.items()
-    )
+    logs = "".join(f"{log10_line(part, name)}\n" for name, part in parts.items())
     if not mode.weighted:
         return f"{logs}c s {'exact' if result.guarantee == 'exact' else 'approx'} arb int {result.count_text()}\n"
     name = next(name for most, name in _FLOAT_NAMES.items() if bits <= most) if not mode.rational else "quadruple"
@@ -148,18 +149,8 @@ def _count_lines(result: "Result", mode: Mode, bits: int) -> str:
     return f"{logs}c o {rounded}c s exact arb frac {' + '.join(fractions)}{'i' * mode.complex}\n"
 
 
-def _as_decimal(part: Real) -> Decimal:
-    if isinstance(part, int | Fraction):
-        return numbers.WIDE.divide(numbers.as_decimal(part.numerator), numbers.as_decimal(part.denominator))
-    return Decimal(part)
-
-
-def _log10(part: Real) -> float:
-    return numbers.log_of(_as_decimal(part)) / numbers.LN10
-
-
 def _nine_digits(part: Real) -> str:
-    mantissa, exponent = format(_as_decimal(part) or 0.0, ".8e").split("e")
+    mantissa, exponent = format(numbers.real_as_decimal(part) or 0.0, ".8e").split("e")
     return f"{mantissa}e{int(exponent):+03d}"
 
 

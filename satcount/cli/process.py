@@ -7,7 +7,7 @@ import sys
 from collections.abc import Callable
 from typing import TYPE_CHECKING, NoReturn
 
-from satcount.errors import BAD_INPUT, InputError
+from satcount.errors import BAD_INPUT, InputError, threads_as_memory
 from satcount.kernels.stop import Stop
 
 if TYPE_CHECKING:
@@ -35,7 +35,8 @@ def run_process(body: Callable[[list[str], "Watcher"], int], started: float, err
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
         try:
-            status = body(sys.argv[1:], watcher)
+            with threads_as_memory():
+                status = body(sys.argv[1:], watcher)
         except SystemExit as leaving:  # --help and --version
             status = int(leaving.code or 0)
         if sys.stdout:

@@ -34,11 +34,11 @@ def parse_dimacs(text: Text, warn: Warn) -> Formula:
     return parse_as_written(text, warn).rounded()
 
 
-def parse_as_written(text: Text, warn: Warn) -> WrittenFormula:
+def parse_as_written(text: Text, warn: Warn, as_ganak: bool = False) -> WrittenFormula:
     def warn_at(cause: str, line: int | None) -> None:
         warn(located(cause, text.name, line))
 
-    scanner, directives = _scan(text, warn)
+    scanner, directives = _scan(text, warn, as_ganak=as_ganak)
     if directives.header is None:
         raise InputError("there is no header like 'p cnf 3 2', and no clause", text.name, 1)
     directives.refuse_maxsat()
@@ -84,10 +84,12 @@ def under_directives(clauses: Clauses, variables: int, text: Text, warn: Warn) -
     return directives.formula(variables, clauses + Clauses(*scanner.clause_arrays()), xors)
 
 
-def _scan(text: Text, warn: Warn, variables_before_header: int = -1) -> tuple[Scanner, Directives]:
+def _scan(
+    text: Text, warn: Warn, variables_before_header: int = -1, as_ganak: bool = False
+) -> tuple[Scanner, Directives]:
     scanner = Scanner(text.data, MAX_LITERALS, KEYWORDS)
     scanner.variables = variables_before_header
-    directives = Directives(text.name, lambda cause, line: warn(located(cause, text.name, line)))
+    directives = Directives(text.name, lambda cause, line: warn(located(cause, text.name, line)), as_ganak)
     try:
         while (line := scanner.next_directive()) is not None:
             directives.read(decode(line).replace("\ufeff", " ").split(), scanner.line)

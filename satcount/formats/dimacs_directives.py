@@ -24,13 +24,13 @@ _POWER_OF_TWO = re.compile(r"(?:([0-9]{1,4000}) ?\* ?)?2 ?(?:\*\*|\^) ?([0-9]{1,
 
 _SHOW, _WEIGH = "'c p show 1 2 0'", "'c p weight 1 0.3 0'"
 # First words that, with numbers after them, are more likely meant for a counter than for a person; and what to write.
-_NEAR_MISSES = {
+NEAR_MISSES = {
     **dict.fromkeys(("ind", "indep", "independent", "show", "proj", "projection", "projected", "vp"), _SHOW),
     **dict.fromkeys(("weight", "weights"), _WEIGH),
 }
 _NUMBERS_FOLLOW = re.compile(r"([a-z]+)(?: ?[:=] ?| |(?=[0-9]))[\[({]?[-+]?\.?[0-9]")
 # A comment whose first word has several letters matters only if it starts like one of these.
-KEYWORDS = ("must", "multiply", "max", *_NEAR_MISSES)
+KEYWORDS = ("must", "multiply", "max", *NEAR_MISSES)
 
 
 @dataclass(frozen=True)
@@ -50,7 +50,9 @@ class _Given(NamedTuple):
 class Directives:
     """Gathers the directives, which may stand anywhere, and applies them once the whole file is read."""
 
-    def __init__(self, source: str, warn: Callable[[str, int | None], None]) -> None:
+    def __init__(self, source: str, warn: Callable[[str, int | None], None], as_ganak: bool = False) -> None:
+        """For Ganak, the negation of a literal that alone has a weight always weighs 1 less that."""
+        self._as_ganak = as_ganak
         self.header: Header | None = None
         self.names: dict[int, str] = {}
         self._source, self._warn = source, warn
@@ -123,8 +125,8 @@ class Directives:
                 self._near_miss(words, _WEIGH, line)
             case _:
                 match = _NUMBERS_FOLLOW.match(" ".join(words[:3]).lower())
-                if match and match[1] in _NEAR_MISSES:
-                    self._near_miss(words, _NEAR_MISSES[match[1]], line)
+                if match and match[1] in NEAR_MISSES:
+                    self._near_miss(words, NEAR_MISSES[match[1]], line)
 
     def _near_miss(self, words: list[str], right: str, line: int) -> None:
         text = " ".join(["c", *words[:8]])[:40]
@@ -306,8 +308,8 @@ class Directives:
         given = when_true or when_false
         assert given
         weight, missing = given.weight, -variable if when_true else variable
-        other = weight.opposite()
-        if weight.is_doubtful_alone:
+        other = weight.complement() if self._as_ganak else weight.opposite()
+        if weight.is_doubtful_alone and not self._as_ganak:
             cause = f"literal {missing} has no weight, and is taken to weigh {other.rounded():.0f}"
             kind = f"lone {weight.is_probability} {other.rounded():.0f}"
             self._doubt(kind, f"{cause}, as is any other in its case", given.line)

@@ -27,6 +27,7 @@ _NOUNS = "node|vertex|id|name|point|task|city"
 _FORWARD, _BACKWARD = ("->", "-->", "=>", "<", "\u2192"), ("<-", "<--", ">", "\u2190")
 _TWO_WAY = ("<->", "<-->", "<=>", "\u2194")
 _ATTRIBUTE = re.compile(r"""['"]([^'"]+)['"]: (?:np\.\w+\()?['"]?([^,})'"]*)""")
+_STRAY = re.compile("[\x00-\x08\x0e-\x1f\x7f-\x9f\ufffd]")
 _PROBABILITIES = ("failure", "reliability")  # other columns keep their unit, which the options then share
 _PERCENT = re.compile(r"%|per ?cent|pct", re.IGNORECASE)
 # Words beside a column's name that leave its meaning as it is, unlike those of `failure cost` or `downtime`.
@@ -41,7 +42,7 @@ class _Layout:
 
 
 def graph_of_sheet(sheet: Sheet, warn: Warn, directed: bool, wanted: Columns) -> Graph:
-    rows = [_without_arrow(row) for row in sheet.rows]
+    rows = _with_row_names_first(sheet, [_without_arrow(row) for row in sheet.rows], warn)
     layout, rows = _without_row_names(sheet, rows) or _find_header(sheet, rows, warn)
     if not rows:
         raise InputError("there are no edges below the header", sheet.name, sheet.rows[-1].line)
@@ -52,10 +53,25 @@ def graph_of_sheet(sheet: Sheet, warn: Warn, directed: bool, wanted: Columns) ->
         for row in edges
     ]
     tails, heads = np.array(ends, np.int32).reshape(-1, 2).T
+    if not edges and len(index) == 1:
+        raise InputError("there is one word and no edge; graph6 and sparse6 are not read", sheet.name, rows[0].line)
     _check_for_blanks(sheet, edges, index, warn)
     _warn_of_lookalikes(sheet, index, warn)
     graph = Graph(list(index), tails.copy(), heads.copy(), directed, {}, sheet.name, [row.line for row in edges])
     return _with_columns(_with_directions(graph, sheet, layout, edges, warn), sheet, layout, edges, wanted, warn)
+
+
+def graph_of_grouped_rows(sheet: Sheet, warn: Warn, directed: bool, wanted: Columns) -> Graph:
+    """The rows come from an adjacency list, so none is a heading, and an edge that both ends list is one."""
+    index: dict[str, int] = {}
+    ends = [[index.setdefault(plain_name(cell), len(index)) for cell in row.cells[:2]] for row in sheet.rows]
+    edges = [Row(place, _without_arrow(row).cells) for place, row in enumerate(sheet.rows) if len(row.cells) > 1]
+    tails, heads = np.array([pair for pair in ends if len(pair) > 1], np.int32).reshape(-1, 2).T
+    _warn_of_lookalikes(sheet, index, warn)
+    graph = Graph(list(index), tails.copy(), heads.copy(), directed, {}, sheet.name, [row.line for row in edges])
+    graph = _with_columns(graph, sheet, _Layout(), edges, wanted, warn)
+    graph = replace(graph, lines=[sheet.rows[row.line].line for row in edges])
+    return graph.keeping(np.flatnonzero(tails <= heads)) if graph.lists_edges_both_ways() else graph
 
 
 def _with_directions(graph: Graph, sheet: Sheet, layout: _Layout, edges: list[Row], warn: Warn) -> Graph:
@@ -122,11 +138,30 @@ def _without_arrow(row: Row) -> Row:
     return Row(row.line, [*cells[:2], ", ".join(cells[2:]).replace(":, ", ": ")]) if cells[2].startswith("{") else row
 
 
+def _with_row_names_first(sheet: Sheet, rows: list[Row], warn: Warn) -> list[Row]:
+    """A last column with no name that counts the rows is R's or pandas', in a table whose columns were reordered."""
+    header, below = rows[0], rows[1:]
+    if (
+        len(below) < 2
+        or any(map(is_number, header.cells))
+        or {len(row.cells) for row in below} != {len(header.cells) + 1}
+    ):
+        return rows
+    if not counts_up([row.cells[-1] for row in below]) or counts_up([row.cells[0] for row in below]):
+        return rows
+    warn(located("the last column has no name and counts the rows, so it is left out", sheet.name, header.line))
+    return [Row(header.line, ["", *header.cells]), *(Row(line, [cells[-1], *cells[:-1]]) for line, cells in below)]
+
+
 def _without_row_names(sheet: Sheet, rows: list[Row]) -> tuple[_Layout, list[Row]] | None:
     """R and pandas number the rows, under a header whose first cell is empty or absent."""
     for position, (line, header) in enumerate(rows[:12]):
         below = rows[position + 1 :]
-        if not below or len(header) < 2 or not all(row.cells[0].isdecimal() and len(row.cells) > 2 for row in below):
+        if (
+            not below
+            or len(header) < 2
+            or not all(plain_name(row.cells[0]).isdecimal() and len(row.cells) > 2 for row in below)
+        ):
             continue
         numbers = [row.cells[0] for row in below]
         if len(set(numbers)) < len(numbers):
@@ -142,7 +177,9 @@ def _without_row_names(sheet: Sheet, rows: list[Row]) -> tuple[_Layout, list[Row
                 cause = "the header is one name short, so the first column may be row numbers; name every column"
                 raise InputError(cause, sheet.name, line)
         is_named = not all(re.fullmatch(r"[VX]?\d+", title) for title in header)
-        layout = _Layout(*end_columns(header) or (0, 1), Row(line, header) if is_named else None)
+        numbered = [header.index(title) for title in ("V1", "V2") if title in header]
+        ends = end_columns(header) or ((numbered[0], numbered[1]) if len(numbered) == 2 else (0, 1))
+        layout = _Layout(*ends, Row(line, header) if is_named else None)
         return layout, [Row(row.line, row.cells[1:]) for row in below]
     return None
 
@@ -162,7 +199,7 @@ def end_columns(cells: list[str]) -> tuple[int, int] | None:
     return None if tail is None or head is None else (tail, head)
 
 
-def _shape(name: str) -> str:
+def name_shape(name: str) -> str:
     """Alike for the names of one scheme: 1 and 27, v1 and v27, a and b."""
     return "a" if len(name) == 1 and name.isalpha() else re.sub(r"\d+", "0", plain_name(name))
 
@@ -170,6 +207,8 @@ def _shape(name: str) -> str:
 def _find_header(sheet: Sheet, rows: list[Row], warn: Warn) -> tuple[_Layout, list[Row]]:
     """A row is a title or a header only if it has no part in the graph: its words come up nowhere else."""
     uses = Counter(cell for row in rows for cell in row.cells)
+    if _is_header_of_pandas(sheet, rows):
+        return _Layout(), rows[1:]
     for position, row in enumerate(rows[:12]):
         ends = end_columns(row.cells)
         fits = position + 1 == len(rows) or sheet.separator != " " or len(row.cells) <= len(rows[-1].cells) + 1
@@ -179,7 +218,7 @@ def _find_header(sheet: Sheet, rows: list[Row], warn: Warn) -> tuple[_Layout, li
 
     later = rows[len(rows) // 2 :]
     width = Counter(len(row.cells) for row in reversed(later)).most_common(1)[0][0]
-    shapes = {_shape(cell) for row in later for cell in row.cells[:2] if len(row.cells) > 1}
+    shapes = {name_shape(cell) for row in later for cell in row.cells[:2] if len(row.cells) > 1}
     has_scheme = len(rows) > 2 and len(shapes) <= 2 and all("0" in shape or shape == "a" for shape in shapes)
     numeric = [c for c in range(2, width) if all(is_number(row.cells[c]) for row in later if len(row.cells) > c)]
 
@@ -187,8 +226,8 @@ def _find_header(sheet: Sheet, rows: list[Row], warn: Warn) -> tuple[_Layout, li
         if any(uses[cell] > 1 or is_number(cell) for cell in row.cells[:2]):
             return False
         if len(row.cells) == 1:
-            return _shape(row.cells[0]) not in shapes
-        if has_scheme and all(_shape(cell) not in shapes and len(cell) > 1 for cell in row.cells[:2]):
+            return name_shape(row.cells[0]) not in shapes
+        if has_scheme and all(name_shape(cell) not in shapes and len(cell) > 1 for cell in row.cells[:2]):
             return True
         words_for_numbers = any(c < len(row.cells) and not is_number(row.cells[c]) for c in numeric)
         return words_for_numbers or not row.cells[0] or (len(row.cells) > width and not is_number(row.cells[-1]))
@@ -206,13 +245,25 @@ def _find_header(sheet: Sheet, rows: list[Row], warn: Warn) -> tuple[_Layout, li
     return _Layout(header=header), rows[first:]
 
 
+def _numbers_columns(sheet: Sheet, row: Row) -> bool:
+    return sheet.separator != " " and len(row.cells) > 1 and row.cells == list(map(str, range(len(row.cells))))
+
+
+def _is_header_of_pandas(sheet: Sheet, rows: list[Row]) -> bool:
+    """It numbers columns that have no names. Among vertices that are words, or weights with points, that is no edge."""
+    if len(rows) < 2 or not _numbers_columns(sheet, rows[0]):
+        return False
+    has_words = not any(is_number(cell) for row in rows[1:] for cell in row.cells[:2])
+    return has_words or (len(rows[0].cells) > 2 and all(re.search("[.,]", _cell(row, 2)) for row in rows[1:]))
+
+
 def _is_header(row: Row, ends: tuple[int, int], below: list[Row], uses: Counter[str], position: int) -> bool:
     names = [row.cells[column] for column in ends]
     copies = 1 + sum(other.cells == row.cells for other in below)
     if any(uses[name] > copies for name in names) and (position or len(row.cells) == 2 or is_number(row.cells[-1])):
         return False
     if all(len(name) == 1 for name in names):  # `u v` heads a list of numbers, but among letters it is an edge
-        lettered = all(_shape(cell) == "a" for other in below for cell in other.cells[:2])
+        lettered = all(name_shape(cell) == "a" for other in below for cell in other.cells[:2])
         return not lettered or (len(row.cells) > 2 and not is_number(row.cells[-1]))
     return True
 
@@ -228,10 +279,8 @@ def _doubt_first_edge(sheet: Sheet, rows: list[Row], uses: Counter[str], may_be_
         if lone == 1 and len(rows) > 4:
             raise InputError(f"{cause}; {fix}", sheet.name, line)
         warn(located(f"{cause}. It is read as an edge; {fix}", sheet.name, line))
-    elif (
-        sheet.separator == ","
-        and cells == [str(column) for column in range(len(cells))]
-        and uses["0"] == uses["1"] == 1
+    elif _numbers_columns(sheet, rows[0]) and (
+        1 in (uses["0"], uses["1"]) or any(row.cells[:2] == cells[:2] for row in rows[1:])
     ):
         warn(located("read as an edge; if it is pandas' header, start it with #", sheet.name, line))
     elif len(cells) == 2 and cells[1] == str(len(rows) - 1) and cells[0].isdecimal() and len(cells[0]) < 10:
@@ -267,7 +316,7 @@ def _edge_rows(sheet: Sheet, rows: list[Row], layout: _Layout, index: dict[str, 
         which = "this row has one name, and is" if len(alone) == 1 else f"{len(alone)} rows have one name; each is"
         warn(located(f"{which} read as a vertex", sheet.name, alone[0].line))
     if not layout.header and edges and usual > 2 and len(widths) > 2:
-        cause = "the rows differ in length, as in an adjacency list; give one edge a row"
+        cause = "the rows differ in length; give one edge a row, or for an adjacency list --read-as adjacency"
         raise InputError(cause, sheet.name, next(row.line for row in edges if len(row.cells) != usual))
     return edges
 
@@ -276,8 +325,11 @@ def _warn_of_lookalikes(sheet: Sheet, index: dict[str, int], warn: Warn) -> None
     seen: dict[str, str] = {}
     for name in index:
         other = seen.setdefault(" ".join(name.casefold().split()).lstrip("0").rstrip("."), name)
-        if not name.isascii() and len(stripped := name.encode("ascii", "ignore").decode()) > 2 and stripped in index:
-            other = stripped  # a stray byte
+        if _STRAY.search(name):
+            warn(located(f"{name!r} has a stray character, and is read as a vertex of its own", sheet.name, None))
+            return
+        if not name.isascii() and (stripped := name.encode("ascii", "ignore").decode()) in index:
+            other = stripped
         if other != name and max(len(name), len(other)) > 1:
             warn(located(f"{other!r} and {name!r} are read as two vertices", sheet.name, None))
             return

@@ -14,15 +14,20 @@ from satcount.formats.text import Text
 if TYPE_CHECKING:
     from xml.etree.ElementTree import Element
 
-_GML_START = re.compile(rb'^(?!#)(?:[^"\n]|"[^"\n]*")*?\bgraph\s*\[', re.MULTILINE)
+_GML_START = re.compile(rb'^(?!#)(?:[^"\n]|"[^"\n]*")*?\bgraph\s*\[', re.MULTILINE | re.IGNORECASE)
 _GML_HEAD_BYTES = 20_000
-_GML_PIECE = re.compile(r'(?P<string>"[^"]*")|#.*|(?P<graph>\bgraph\s*\[)|(?<![\w.])(?P<digits>\d+)(?=[eE][+-]?\d+\b)')
+_GML_PIECE = re.compile(
+    r'(?P<string>"[^"]*")|#.*|(?P<graph>\bgraph\s*\[)|(?<![\w.])(?P<digits>\d+)(?=e[+-]?\d+\b)'
+    r"|\b(?P<key>(?:node|edge)(?=\s*\[)|(?:directed|source|target)(?=\s+\d))"
+    r"|(?<=[ \t+-])(?P<special>inf(?:inity)?|nan)\b",
+    re.IGNORECASE,
+)
 _FAULTS = (SyntaxError, LookupError, ValueError, TypeError, AttributeError, RecursionError)
 
 
 def is_gml(text: Text) -> bool:
     head = text.data[:_GML_HEAD_BYTES]
-    return b"[" in head and b"graph" in head and bool(_GML_START.search(head))
+    return b"[" in head and b"graph" in head.lower() and bool(_GML_START.search(head))
 
 
 def read_gml(text: Text, directed: bool, wanted: Columns) -> Graph:
@@ -47,7 +52,9 @@ def _mended(piece: re.Match[str]) -> str:
     if piece["string"]:
         return piece[0].replace("\n", " ") + "\n" * piece[0].count("\n")
     if piece["graph"]:
-        return piece[0] + " multigraph 1 "  # few writers announce their parallel edges
+        return piece[0].lower() + " multigraph 1 "  # few writers announce their parallel edges
+    if piece["key"] or piece["special"]:
+        return piece[0].lower() if piece["key"] else piece[0][:3].upper()
     return piece[0] + ".0" if piece["digits"] else ""  # 1e-05 would be read as 1, and an attribute e
 
 

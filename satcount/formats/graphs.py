@@ -8,9 +8,10 @@ from typing import Any
 
 from satcount.errors import InputError, located
 from satcount.formats import matrices
+from satcount.formats.adjacency_lists import as_edge_rows
 from satcount.formats.col import is_dimacs_graph, read_dimacs_graph
 from satcount.formats.delimited import Sheet, Warn, is_number, split_rows
-from satcount.formats.edge_lists import graph_of_sheet
+from satcount.formats.edge_lists import graph_of_grouped_rows, graph_of_sheet
 from satcount.formats.graph import MAX_VERTICES, Columns, Graph
 from satcount.formats.graph_markup import is_gml, is_graphml, read_gml, read_graphml
 from satcount.formats.graph_objects import graph_of_matrix, graph_of_object
@@ -21,17 +22,27 @@ from satcount.formats.tsplib import is_tsplib, parse_hcp
 _FORMULA = re.compile(rb"^[ \t]*(p[ \t]+w?cnf[ \t]+\d+[ \t]+\d|h[ \d]* -\d[- \d]* 0 *$)", re.MULTILINE | re.IGNORECASE)
 _LONE_HASH = re.compile(rb"^#[ \t]*$", re.MULTILINE)
 _COMMENT_BYTES = 2000
-_UNKNOWN = re.compile(rb"\s*([\[{]|(strict\s+)?(di)?graph\b[^\n]*\s*\{|\*(Vertices|Network)|>>(graph|sparse)6)", re.I)
+_SNIFFED_ROWS = 200
+_NO_NAME = re.compile(
+    r"^[\\<{}]|[={;]$|^[!-/:-@\[-`{-~\u2500-\u257f]+$"
+)  # markup, code, or nothing but signs and lines
+_UNKNOWN = re.compile(  # JSON, DOT, Pajek, graph6, LEDA, UCINET's DL and Tulip, perhaps after comments
+    rb"(?:\s|/\*(?:(?!\*/)[\s\S])*\*/|(?://|%|#)[^\n]*\n)*+"
+    rb"([\[{]|(strict\s+)?(di)?graph\b[^\n]*\s*\{|\*(Vertices|Network)|>>(di)?(graph|sparse)6|LEDA\.GRAPH|DL[\s,]+n\s*=|\(tlp)",
+    re.I,
+)
 
 
-def load_graph(source: Any, warn: Warn, directed: bool = False, columns: Columns | None = None) -> Graph:
+def load_graph(
+    source: Any, warn: Warn, directed: bool = False, columns: Columns | None = None, read_as: str | None = None
+) -> Graph:
     """From a path, a networkx graph, a square numpy or scipy matrix, a pandas frame or a list of edges.
 
     `directed` applies where the source does not say. A wanted column that the source lacks is left out. The caller
-    passes on `Graph.unused` to the user.
+    passes on `Graph.unused` to the user. `read_as` says what the rows of a plain text file are.
     """
     if isinstance(source, str | os.PathLike):
-        graph = graph_of_text(read_text(source), warn, directed, columns or {})
+        graph = graph_of_text(read_text(source), warn, directed, columns or {}, read_as)
     else:
         graph = graph_of_object(source, warn, directed, columns or {})
     if graph.size > MAX_VERTICES:
@@ -39,7 +50,9 @@ def load_graph(source: Any, warn: Warn, directed: bool = False, columns: Columns
     return graph
 
 
-def graph_of_text(text: Text, warn: Warn, directed: bool, wanted: Columns) -> Graph:
+def graph_of_text(text: Text, warn: Warn, directed: bool, wanted: Columns, read_as: str | None = None) -> Graph:
+    if read_as:
+        return _of_rows(text, split_rows(text), warn, directed, wanted, read_as)
     if matrices.is_matrix_market(text):
         return graph_of_matrix(matrices.read_matrix_market(text, warn), warn, directed, wanted, first=1)
     if is_graphml(text):
@@ -53,12 +66,38 @@ def graph_of_text(text: Text, warn: Warn, directed: bool, wanted: Columns) -> Gr
     if is_tsplib(text):
         return parse_hcp(text, warn, directed)
     if _UNKNOWN.match(text.data):
-        raise InputError("the known formats are edge lists, DIMACS, Matrix Market, GraphML, GML and HCP", text.name, 1)
+        known = "edge lists, adjacency lists, LGL, DIMACS, Matrix Market, GraphML, GML and HCP"
+        raise InputError(f"the known formats are {known}", text.name, 1)
     sheet = split_rows(text)
     if matrix := matrices.without_banner(sheet, warn) or _adjacency_table(sheet, warn):
         return graph_of_matrix(matrix, warn, directed, wanted, first=1)
     _refuse_trivial_graph_format(text, sheet)
+    return _of_rows(text, sheet, warn, directed, wanted, None)
+
+
+def _of_rows(text: Text, sheet: Sheet, warn: Warn, directed: bool, wanted: Columns, read_as: str | None) -> Graph:
+    if grouped := as_edge_rows(text, sheet, read_as, warn):
+        return graph_of_grouped_rows(grouped, warn, directed, wanted)
+    if not read_as:
+        _refuse_other_text(text, sheet)
     return _checked_by_comments(graph_of_sheet(sheet, warn, directed, wanted), text, warn)
+
+
+def _refuse_other_text(text: Text, sheet: Sheet) -> None:
+    """Any rows of words would pass for edges, so drawings, markup and programs are told by their signs."""
+    if all(map(_is_graph6, text.data.strip().split(b"\n", 10)[:10])):
+        raise InputError("this looks like graph6, which is not read; for edges give --read-as edges", text.name, 1)
+    rows = sheet.rows[-_SNIFFED_ROWS:]
+    odd = [row for row in rows if _NO_NAME.search(row.cells[0])]
+    if 3 * len(odd) > len(rows):
+        cause = f"{odd[0].cells[0][:40]!r} does not look like a vertex, nor this file like a list of edges"
+        raise InputError(f"{cause}; if it is one, give --read-as edges", text.name, odd[0].line)
+
+
+def _is_graph6(word: bytes) -> bool:
+    """A byte for the number of vertices, and one for every six pairs of them."""
+    size = word[0] - ord("?") if re.fullmatch(rb"[?-~]{2,}", word) else 0
+    return size == 63 or (size > 0 and len(word) == 1 + (size * (size - 1) + 11) // 12)
 
 
 def _refuse_trivial_graph_format(text: Text, sheet: Sheet) -> None:

@@ -1,6 +1,7 @@
-"""A projection, weights and a number of variables that are given in Python, under the rules of a file's lines."""
+"""A projection, weights and a number of variables that are given as options, under the rules of a file's lines."""
 
 import numbers
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from decimal import Decimal
@@ -15,6 +16,8 @@ from satcount.formats.weights import Weight, WrittenFormula, parse_real, parse_w
 
 Resolve = Callable[[list[Any]], list[int]]  # our literals for the caller's
 
+_RANGE = re.compile(r"([0-9]{1,18})(?:-([0-9]{1,18}))?")
+
 
 def with_variables(written: WrittenFormula, variables: int) -> WrittenFormula:
     if variables < written.formula.variables:
@@ -23,18 +26,39 @@ def with_variables(written: WrittenFormula, variables: int) -> WrittenFormula:
 
 
 def with_projection(written: WrittenFormula, projection: Any, resolve: Resolve, warn: Warn) -> WrittenFormula:
+    projection = [projection] if isinstance(projection, str) else projection
     if not is_collection(projection):
         raise InputError(f"projection must be a collection of variables, not {described(projection)}")
-    shown, earlier = set(resolve(list(projection))), written.formula.shown
+    shown, earlier = (
+        set(resolve([each for item in projection for each in _spelled_out(item, written)])),
+        written.formula.shown,
+    )
     if min(shown, default=1) < 0:
         raise InputError(f"a projection lists variables, and {min(shown)} is negative")
     if earlier is not None and shown != set(earlier.tolist()):
         if written.weights is not None and not shown <= set(earlier.tolist()):
             raise InputError("the formula has weights only for its own projection, so projection can only narrow that")
-        warn("the keyword projection takes the place of the formula's own projection")
+        warn("the projection that was given takes the place of the formula's own projection")
     formula = replace(written.formula, shown=np.array(sorted(shown), np.int32))
     weights = written.weights and {variable: pair for variable, pair in written.weights.items() if variable in shown}
     return replace(written, formula=formula, weights=weights)
+
+
+def _spelled_out(item: Any, written: WrittenFormula) -> list[Any]:
+    """Text like `1,2,5-9,NAME`. A whole name comes first, since it may have commas and hyphens in it."""
+    formula = written.formula
+    if not isinstance(item, str) or not re.search(r"[-, ]|^$", item) or item in formula.names.values():
+        return [item]
+    items: list[Any] = []
+    for piece in filter(None, map(str.strip, item.split(","))):
+        if piece in formula.names.values() or not all(map(_RANGE.fullmatch, piece.split())):
+            items.append(piece)
+            continue
+        for first, last in _RANGE.findall(piece):
+            if last and not int(first) <= int(last) <= formula.variables:
+                raise InputError(f"projection: {first}-{last} is no range within 1 to {formula.variables}")
+            items += range(int(first), int(last or first) + 1)
+    return items
 
 
 def with_weights(written: WrittenFormula, weights: Any, resolve: Resolve, warn: Warn) -> WrittenFormula:

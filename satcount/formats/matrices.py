@@ -81,14 +81,17 @@ class Matrix:
         return self.shape[0]
 
 
-def load_matrix(source: Any, warn: Warn) -> Matrix:
-    """From a path, a numpy array, a scipy sparse matrix, a pandas frame or a list of rows."""
+def load_matrix(source: Any, warn: Warn, first_row: str | None = None) -> Matrix:
+    """From a path, a numpy array, a scipy sparse matrix, a pandas frame or a list of rows.
+
+    `first_row` says whether a file's first row of numbers is `data` or a `header`.
+    """
     if isinstance(source, str | os.PathLike):
         text = read_text(source)
         if is_matrix_market(text):
             return read_matrix_market(text, warn)
         sheet = split_rows(text)
-        return without_banner(sheet, warn) or matrix_of_sheet(sheet, warn)
+        return without_banner(sheet, warn) or matrix_of_sheet(sheet, warn, first_row)
     if is_sparse(source):
         return _from_sparse(source, None)
     if not (is_array(source) or is_collection(source)):
@@ -207,7 +210,7 @@ def without_banner(sheet: Sheet, warn: Warn) -> Matrix | None:
     return read_matrix_market(Text(sheet.name, content.encode()), warn)
 
 
-def matrix_of_sheet(sheet: Sheet, warn: Warn) -> Matrix:
+def matrix_of_sheet(sheet: Sheet, warn: Warn, first_row: str | None = None) -> Matrix:
     """The block of numbers, less any title, header, column of names, totals and footnotes."""
     if any(cell in TRUTHS for cell in sheet.rows[-1].cells):
         sheet = replace(
@@ -215,8 +218,13 @@ def matrix_of_sheet(sheet: Sheet, warn: Warn) -> Matrix:
         )
     above, body = _split_off_text(sheet, warn)
     width = Counter(len(row.cells) for row in reversed(body)).most_common(1)[0][0]
-    if _is_numbered_header(body, width):
+    if (first_row == "header" and not above and len(body) > 1) or (not first_row and _is_numbered_header(body, width)):
         above, body = [*above, body[0]], body[1:]
+    elif not (first_row or above) and len(body) > 2 and sheet.separator == "," and body[0].cells == ["0", "1"]:
+        cause = "the row 0,1 may be data, or the header that pandas gives two columns with no names"
+        raise InputError(
+            f"{cause}; delete a header, or under `tables` give --first-row data or header", sheet.name, body[0].line
+        )
     header = above[-1].cells if above else []
     for row in body:
         if len(row.cells) != width:

@@ -25,12 +25,12 @@ _ROUNDED = 0.005  # what printing a probability with two decimals may lose
 _RELNET = re.compile(rb"^[ \t]*p[ \t]+g[ \t]*$", re.MULTILINE | re.IGNORECASE)
 
 
-def load_network(source: Any, warn: Warn, directed: bool = False) -> Graph:
+def load_network(source: Any, warn: Warn, directed: bool = False, read_as: str | None = None) -> Graph:
     """Its columns are those of `capacity`, `failure` and `spread` that the source has, checked, with NaN in gaps."""
     if isinstance(source, str | os.PathLike):
         text = read_text(source)
         is_relnet = _RELNET.search(text.data)
-        graph = _read_relnet(text, directed) if is_relnet else graph_of_text(text, warn, directed, _COLUMNS)
+        graph = _read_relnet(text, directed) if is_relnet else graph_of_text(text, warn, directed, _COLUMNS, read_as)
     else:
         graph = load_graph(source, warn, directed, _COLUMNS)
     graph.warn_of_unused(warn, "terminals")

@@ -7,6 +7,7 @@ from fractions import Fraction
 
 from satcount.errors import InputError, located
 from satcount.formats.delimited import Warn
+from satcount.formats.dimacs_directives import NEAR_MISSES
 from satcount.formats.lp_tokens import NUMBER, Token, Tokens, plain_lines
 from satcount.formats.program import Constraint, IntegerProgram, Objective, Rational
 from satcount.formats.text import Text
@@ -18,8 +19,15 @@ _TOKEN = re.compile(
     r"|(?P<relation>[<>]=?|=[<>=]?)|(?P<sign>[+-])|(?P<other>\S)"
 )
 _HEADER = re.compile(r"#(variable|constraint)\s*=\s*(\d{1,18})")
-_PROJECTION = re.compile(r"\*\s*(?:c\s+)?(?:p\s+show(?=\s|$)|ind(?=(?:\s+x?\d+)+\s*;?$|.*\s0$))(.*)")
-_EXTENSION = re.compile(r"(?:\*\s*(?:c\s+)?)?(?:(?:w|p\s+weight)\s+[-~]?x?\d+\s+-?[\d.]|xor\s+~?x\d|MUST MULTIPLY BY)")
+_PROJECTION = re.compile(
+    r"\*\s*(?:c\s+)?(?:p\s+show(?=\s|$)|(?:ind|show|vp)(?=(?:\s+x?\d+)+\s*;?$|.*\s0$))(.*)", re.IGNORECASE
+)
+_NEAR_MISS = re.compile(
+    rf"\*\s*(?:c\s+)?(?:p\s+)?(?:{'|'.join(NEAR_MISSES)}|optshow)\s*[:=]?\s*[\[({{]?[-~]?x?\d", re.I
+)
+_EXTENSION = re.compile(
+    r"(?:\*\s*(?:c\s+)?)?(?:(?:w|p\s+weight)\s+[-~]?x?\d+\s+-?[\d.]|xor\s+~?x\d|MUST MULTIPLY BY)", re.I
+)
 _NUMBERED = re.compile(r"x([1-9]\d{0,17})")
 
 # A product of literals, each a variable's name and whether it is positive. The empty product is the constant term.
@@ -37,6 +45,9 @@ def parse_opb(text: Text, warn: Warn) -> IntegerProgram:
         if projection := _PROJECTION.match(line):
             words = projection[1].removesuffix(";").split()
             shown = (shown or set()) | {f"x{word}" if word.isdecimal() else word for word in words if word != "0"}
+        elif _NEAR_MISS.match(line):
+            cause = f"{line[:40]!r} is read as a comment; if it is a projection, write it like '* p show x1 x2 0'"
+            warn(located(cause, text.name, number))
         elif line.startswith("*"):
             header = {key: int(value) for key, value in _HEADER.findall(line)} | header
         else:

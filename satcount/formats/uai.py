@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from satcount.errors import InputError, located
 from satcount.formats.graphical import MAX_SCOPE, MAX_VALUES, Factor, GraphicalModel, Observation
 from satcount.formats.text import Path, Text, decode, read_text
+from satcount.formats.uai_dialects import ROUNDED_SUM, as_written_by, scopes_of_field, writer_of
 
 _COMMENT = re.compile(rb"^[ \t]*c(?![^ \t\n]).*|(?:#|%|//).*", re.MULTILINE)
 _LOGARITHMIC_NAME = re.compile(r".*\.lg(\.(gz|bz2|xz))?", re.IGNORECASE | re.DOTALL)
@@ -26,7 +27,6 @@ _OTHER_KINDS = {
     "NET": "the start of a Hugin file",
     "P": "the start of a DIMACS file",
 }
-_ROUNDED_SUM = 1e-5  # how far from 1 a row of probabilities may be without a warning
 
 
 class _Words:
@@ -64,11 +64,13 @@ class _Words:
         return int(word)
 
 
-def read_uai(path: Path, warn: Callable[[str], None]) -> GraphicalModel:
-    words = _Words(read_text(path))
+def read_uai(path: Path, warn: Callable[[str], None], writer: str | None = None) -> GraphicalModel:
+    """Without a `writer`, the file has to show in which order its tables are."""
+    words = _Words(text := read_text(path))
     is_bayesian = _kind(words) == "BAYES"
     sizes = _sizes(words)
     scopes = [_scope(words, index, len(sizes)) for index in range(words.integer("the number of tables"))]
+    scopes = scopes if is_bayesian else scopes_of_field(text, scopes, writer, warn)
     first = words.at
     starts = _table_starts(words, [math.prod(sizes[variable] for variable in scope) for scope in scopes])
     entries = _entries(words, first)
@@ -79,6 +81,9 @@ def read_uai(path: Path, warn: Callable[[str], None]) -> GraphicalModel:
         if len(scope) > MAX_SCOPE:  # only variables with one value can make so many axes
             scope, shape = tuple(v for v in scope if sizes[v] > 1), [size for size in shape if size > 1]
         factors.append(Factor(scope, table.reshape(shape)))
+    if is_bayesian:
+        writer = writer or writer_of(text, [table for _, table in factors], warn)
+        factors = [Factor(scope, as_written_by(writer, table)) for scope, table in factors]
     model = GraphicalModel(sizes, factors, range(len(sizes)))
     if is_bayesian:
         _warn_unless_normalised(model, words, starts, warn)
@@ -187,7 +192,7 @@ def _warn_unless_normalised(
     outcome = "the network is counted as it stands, so the answer may be no probability"
     with np.errstate(over="ignore"):
         sums = [np.atleast_1d(table).sum(axis=-1).ravel() for _, table in model.factors]
-    faulty = [index for index, rows in enumerate(sums) if np.abs(rows - 1).max() > _ROUNDED_SUM]
+    faulty = [index for index, rows in enumerate(sums) if np.abs(rows - 1).max() > ROUNDED_SUM]
     if faulty:
         rows, more = sums[faulty[0]], f", and {len(faulty) - 1} more tables have such rows" if faulty[1:] else ""
         cause = f"a row of table {faulty[0]} sums to {rows[np.abs(rows - 1).argmax()]:g} and not to 1{more}; {outcome}"

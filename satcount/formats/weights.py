@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
+from functools import lru_cache
 from typing import NamedTuple, cast
 
 from satcount import numbers
@@ -52,7 +53,8 @@ class Weight(NamedTuple):
         return max(own, self.imaginary.digits if self.imaginary else 0)
 
     def complement(self) -> "Weight":
-        return Weight(self.numerator, self.divisor, not self.complemented)
+        imaginary = self.imaginary and self.imaginary._replace(numerator=self.imaginary.numerator.copy_negate())
+        return Weight(self.numerator, self.divisor, not self.complemented, imaginary)
 
     def opposite(self) -> "Weight":
         """What the negation of a literal with this weight is taken to weigh, if nothing says."""
@@ -86,6 +88,7 @@ class Weight(NamedTuple):
 ZERO, ONE, HALF = Weight(Decimal(0)), Weight(Decimal(1)), Weight(Decimal("0.5"))
 
 
+@lru_cache(1024)  # most files repeat a few weights
 def parse_real(word: str) -> Weight | None:
     """0.3, 3e-1 or 3/10."""
     if not _REAL.fullmatch(word):

@@ -40,7 +40,13 @@ ASSUME: Option[Any] = Option(
 MARGINALS = Option("marginals", bool, False, "also give the share of models in which each variable is true")
 RATIONAL = Option("rational", bool, False, "read weights as fractions, and give the exact fraction or no answer")
 PROJECTION: Option[Any] = Option(
-    "projection", object, None, "the variables to count over", on_command_line=False, python_type="Iterable[Any]"
+    "projection",
+    object,
+    None,
+    "the variables to count over: 1,2,5-9,NAME",
+    metavar="VARIABLES",
+    repeatable=True,
+    python_type="str | Iterable[Any]",
 )
 WEIGHTS: Option[Any] = Option(
     "weights", object, None, "by literal; where only one of a variable's is given, it is a probability",

@@ -1,10 +1,11 @@
 """A result as the Model Counting Competition's lines, or as one JSON object."""
 
 import json
+from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
-from satcount.numbers import ComplexFraction
+from satcount.numbers import LN10, ComplexFraction, log_of, real_as_decimal
 from satcount.results.figures import short_number
 from satcount.results.result import UNCONFIRMED, Result, is_negative, is_unconfirmed
 
@@ -72,12 +73,18 @@ def _summary(result: Result) -> list[str]:
     return lines
 
 
+def log10_line(real: int | float | Decimal | Fraction, suffix: str) -> str:
+    return f"c s {'neg' * (real < 0)}log10-estimate{suffix} {log_of(real_as_decimal(real)) / LN10:.15g}"
+
+
 def as_competition_lines(result: Result, more: str = "") -> str:
     """`more` is further text for a person, such as a table."""
     lines = [f"s {result.status.upper()}", f"c s type {result.task}"]
     if result.count is not None:
         sign = "neg" if is_negative(result.count) else ""
         lines.append(f"c s {sign}log10-estimate {'-inf' if result.log10 is None else format(result.log10, '.15g')}")
+        if result.task == "amc-complex":
+            lines += [log10_line(result.count.real, "-real"), log10_line(result.count.imag, "-imag")]
         form = _FORMS.get(type(result.count), "double prec-sci")
         lines.append(f"c s {'exact' if result.guarantee == 'exact' else 'approx'} {form} {result.count_text()}")
     return comments(more) + comments("\n".join([*_summary(result), *result.notes])) + "\n".join(lines) + "\n"

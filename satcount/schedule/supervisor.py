@@ -11,7 +11,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
-from satcount.errors import InputWarning
+from satcount.errors import InputWarning, threads_as_memory
 from satcount.kernels.stop import Cancelled, Stop
 from satcount.options import Options
 from satcount.options.run import DELTA, EPSILON, PROGRESS, SEED, TIME_LIMIT, VERBOSE
@@ -102,6 +102,7 @@ class Supervisor:
     def _announce(self, activity: str) -> None:
         self._activity = activity
 
+    @threads_as_memory()
     def call(self, work: Callable[[Run], T]) -> T | None:
         """What `work` returns, or None if the stop cancelled it. Other exceptions reach the caller."""
         outcome: dict[str, Any] = {}
@@ -154,6 +155,15 @@ def _merit(estimate: Estimate) -> tuple[float, ...]:
     lower = -math.inf if estimate.log_lower is None else estimate.log_lower
     upper = math.inf if estimate.log_upper is None else estimate.log_upper
     return min(strength(estimate.guarantee), strength("interval")), -estimate.log_spread, lower, -upper
+
+
+def warn_caller(message: str) -> None:
+    """Once a run has ended."""
+    watcher = WATCHER.get()
+    if watcher and watcher.warn:
+        watcher.warn(message)
+    else:
+        warnings.warn(message, InputWarning, stacklevel=5)
 
 
 def supervise(work: Callable[[Run], Estimate], options: Options, method: str = "auto", task: str = "mc") -> Result:

@@ -72,7 +72,7 @@ def test_a_files_own_projection_is_replaced_with_a_warning():
         ({"projection": [7]}, "variables="),
         ({"projection": [-1]}, "negative"),
         ({"projection": [0]}, "0"),
-        ({"projection": "12"}, "collection"),
+        ({"projection": 12}, "collection"),
         ({"projection": [1.5]}, "1.5"),
         ({"weights": [0.5]}, "mapping"),
         ({"weights": {9: 0.5}}, "variables="),
@@ -155,3 +155,20 @@ def test_the_example_program_runs_and_uses_every_public_function(capsys):
     runpy.run_path(str(program))
     assert "22 (exact)" in capsys.readouterr().out
     assert [name for name in satcount.__all__ if f"satcount.{name}" not in program.read_text()] == []
+
+
+@pytest.mark.parametrize("text", ["1,3-5", ["1", "3 4", "5"], " 1, 3-4,5-5 "])
+def test_a_projection_may_be_text_with_ranges(text):
+    clauses = [[1, 2, -3], [3, 4], [-4, 5, 6], [-1, -5]]
+    assert satcount.count(clauses, projection=text).count == satcount.count(clauses, projection=[1, 3, 4, 5]).count == 9
+    with pytest.raises(satcount.InputError, match="5-7 is no range within 1 to 6"):
+        satcount.count(clauses, projection="5-7")
+
+
+def test_a_thread_that_cannot_start_is_a_lack_of_memory(monkeypatch):
+    def refuse(thread):
+        raise RuntimeError("can't start new thread")
+
+    monkeypatch.setattr("threading.Thread.start", refuse)
+    with pytest.raises(MemoryError):
+        satcount.count([[1, 2]])

@@ -12,6 +12,7 @@ from support.formulas import formula_of, random_clauses
 
 SMALL = "p cnf 6 4\n-1 -2 0\n2 3 -4 0\n4 5 0\n4 6 0\n"
 FIFTHS = "p cnf 1 1\nc p weight 1 -2/5 0\nc p weight -1 1 0\n1 0\n"
+LONE = "p cnf 2 1\nc p weight 1 7 0\n1 2 0\n"  # the other literal weighs -6
 COMPLEX = "p cnf 1 0\nc p weight 1 0.5 -2 0\nc p weight -1 1 0 0\n"
 REAL_LOGS = "type wmc|neglog10-estimate -0.397940008672038"
 COMPLEX_LOGS = "type amc-complex|log10-estimate-real 0.176091259055681|neglog10-estimate-imag 0.301029995663981"
@@ -27,6 +28,7 @@ def ganak(flags, text):
     [
         ("--fast --tdlook -1 -v 0", "c ind 1 0\n" + SMALL, "type pmc|log10-estimate 0.301029995663981|exact arb int 2"),
         ("--threads -1 --maxcache 50", "p cnf 1 2\n1 0\n-1 0\n", "type mc|log10-estimate -inf|exact arb int 0"),
+        ("--mode 1 --puurastrategy 1", LONE, "type wmc|log10-estimate 0.903089986991943|exact arb frac 8"),
         ("--mode 1", FIFTHS, f"{REAL_LOGS}|exact arb frac -2/5"),
         ("--mode=7 --mpfrprec 64", FIFTHS, f"{REAL_LOGS}|exact double float -4.00000000e-01"),
         ("--mode 2", COMPLEX, f"{COMPLEX_LOGS}|exact arb frac 3/2 + -2i"),

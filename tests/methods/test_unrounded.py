@@ -96,12 +96,14 @@ def test_a_sum_that_cancels_keeps_its_digits_by_default(saved, weights, truth):
         (COMPLEX.replace(" 2 ", " -2 "), True, ComplexFraction(Fraction(3, 2), -2), "amc-complex", "arb frac 3/2-2i"),
     ],
 )
-def test_the_output_keeps_its_four_lines(saved, text, rational, count, task, line):
+def test_the_output_keeps_its_lines(saved, text, rational, count, task, line):
     result = satcount.count(saved(text), rational=rational)
     assert (result.count, type(result.count)) == (count, type(count))
     assert result.log10 == pytest.approx(math.log10(abs(complex(count))))
     lines = [line for line in as_competition_lines(result).splitlines() if not line.startswith("c o ")]
-    assert (len(lines), lines[1], lines[3]) == (4, f"c s type {task}", f"c s exact {line}")
+    parts = [line.split()[2].removeprefix("neg") for line in lines[3:-1]]
+    assert parts == ["log10-estimate-real", "log10-estimate-imag"] * (task == "amc-complex")
+    assert (lines[1], lines[-1]) == (f"c s type {task}", f"c s exact {line}")
     assert json.loads(as_json(result))["count"] == line.split()[-1]
 
 

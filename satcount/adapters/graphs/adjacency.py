@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from satcount.adapters.graphs.options import DIRECTED
+from satcount.adapters.options import READ_AS
 from satcount.errors import InputError, located
 from satcount.formats.graph import Columns, Graph, Indices, Topic
 from satcount.formats.graphs import load_graph
@@ -135,7 +136,7 @@ class Adjacency:
 
 def read_graph(source: Any, run: Run, *settled: Topic, columns: Columns | None = None) -> Graph:
     """Parallel edges count once. A file that lists each edge in both directions gets no warning for that."""
-    listed = load_graph(source, run.warn, run.options[DIRECTED], columns)
+    listed = load_graph(source, run.warn, run.options[DIRECTED], columns, run.options[READ_AS])
     listed.warn_of_unused(run.warn, *settled)
     keys = listed.edge_keys()
     _, first, inverse = np.unique(keys, return_index=True, return_inverse=True)

@@ -11,7 +11,7 @@ from satcount.adapters.graphs.adjacency import Adjacency
 from satcount.adapters.graphs.direct import Searches, TreeProblem
 from satcount.adapters.graphs.order_polytope import Layers, can_be_grown, depths_of
 from satcount.adapters.graphs.order_rates import is_affordable, log_rates
-from satcount.adapters.options import IMPORTANCE
+from satcount.adapters.options import IMPORTANCE, READ_AS
 from satcount.adapters.problem import Maker
 from satcount.errors import InputError
 from satcount.formats.graph import Graph
@@ -114,7 +114,7 @@ def _refuse_cycle(graph: Graph, pairs: Adjacency, ordered: list[int]) -> None:
 
 
 def load(source: Any, run: Run) -> Extensions:
-    graph = load_graph(source, run.warn, directed=True).without_repeats()
+    graph = load_graph(source, run.warn, directed=True, read_as=run.options[READ_AS]).without_repeats()
     graph.warn_of_unused(run.warn, "multiplicity")
     if graph.size > MAX_ELEMENTS:
         raise InputError(f"the order has {graph.size:,} elements, and the limit is {MAX_ELEMENTS:,}", graph.source)

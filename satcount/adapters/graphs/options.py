@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 from typing import Any
 
-from satcount.adapters.options import ADAPTER_OPTIONS, IMPORTANCE
+from satcount.adapters.options import ADAPTER_OPTIONS, IMPORTANCE, READ_AS
 from satcount.options import Option, between
 
 DIRECTED = Option("directed", bool, False, "read each edge as an arc from its first vertex to its second")
@@ -51,7 +51,7 @@ LENGTH: Option[Any] = Option(
 
 def _table(*own: Option[Any], importances: str = "") -> tuple[Option[Any], ...]:
     chosen = (replace(IMPORTANCE, choices=("uniform", *importances.split())),) if importances else ()
-    return (*own, *chosen, *ADAPTER_OPTIONS)
+    return (*own, *[READ_AS] * (DIRECTED in own), *chosen, *ADAPTER_OPTIONS)
 
 
 PERMANENT_OPTIONS = _table(importances="sinkhorn bethe")

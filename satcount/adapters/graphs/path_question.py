@@ -8,13 +8,15 @@ import numpy as np
 from satcount.adapters.graphs.adjacency import Adjacency, described, read_graph
 from satcount.adapters.graphs.options import ALL_PAIRS, EDGE_LENGTHS, LENGTHS, MAX_LENGTH, SHORTER_THAN, SOURCE, TARGET
 from satcount.adapters.graphs.path_share import ShortShare
-from satcount.adapters.graphs.paths import ROUNDING, AllPaths, Paths, PathsBetween
+from satcount.adapters.graphs.paths import AllPaths, Paths, PathsBetween
 from satcount.adapters.problem import Problem
+from satcount.adapters.thresholds import ROUNDED, exact_margin, margin
 from satcount.errors import InputError
 from satcount.formats.graph import Graph
 from satcount.schedule.run import Run
 
 _LENGTH_COLUMN = {"length": ("length", "distance", "dist", "weight", "cost", "time", "duration", "len", "w")}
+_LIMIT = "the limit on a path's length"
 _ABOVE_ZERO = 1e-200  # so that edges of length 0 fit a limit of 0
 
 
@@ -33,9 +35,9 @@ def load(source: Any, run: Run) -> Problem:
         longest = graph.most_edges
     longest = math.inf if longest is None else longest
     ends, arcs = _ends(graph, run), _with_lengths(graph)
-    bound = longest * (1 + ROUNDING) + _ABOVE_ZERO
-    if longest < math.inf and not (arcs.values % 1).any():
-        bound = math.floor(longest) + 0.5 if longest < 2**52 else bound
+    is_whole = longest < math.inf and not (arcs.values % 1).any()
+    bound = math.floor(longest) if is_whole else longest
+    bound += margin(arcs.values, bound, _LIMIT) + _ABOVE_ZERO
 
     def paths(bound: float, tabulated: bool) -> Paths:
         if ends:
@@ -45,7 +47,7 @@ def load(source: Any, run: Run) -> Problem:
     every = paths(bound, tabulated)
     problem: Problem = every
     if shorter_than is not None:
-        problem = ShortShare(paths(min(bound, shorter_than * (1 - ROUNDING)), False), every)
+        problem = ShortShare(paths(min(bound, shorter_than - margin(arcs.values, shorter_than, _LIMIT)), False), every)
     problem.notes = described(graph)
     if not ends:
         problem.notes += (f"The paths join all {'ordered' if graph.directed else 'unordered'} pairs of vertices.",)
@@ -55,6 +57,9 @@ def load(source: Any, run: Run) -> Problem:
         measure = "the sum of its edges' lengths" if graph.columns else "its number of edges"
         limit = f", and at most {longest:.15g}" if longest < math.inf else ""
         problem.notes += (f"A path's length is {measure}{limit}.",)
+    limits = [each for each in (shorter_than, None if is_whole else longest) if each not in (None, math.inf)]
+    if any(exact_margin(arcs.values, each, _LIMIT) is None for each in limits):
+        problem.notes += (ROUNDED % "the limit",)
     return problem
 
 

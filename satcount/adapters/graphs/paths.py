@@ -17,6 +17,7 @@ from satcount.adapters.graphs.options import EDGE_LENGTHS, LENGTHS, MAX_LENGTH
 from satcount.adapters.graphs.path_guides import PathGuide, region_guide, with_walk_counts
 from satcount.adapters.graphs.path_lengths import Bins
 from satcount.adapters.graphs.positions import encode_any_path, encode_positions
+from satcount.adapters.thresholds import ROUNDING
 from satcount.errors import InputError
 from satcount.kernels.enumeration.tree import Tree
 from satcount.kernels.graphs.paths import AllPairsTree, PathTree
@@ -26,7 +27,6 @@ from satcount.methods.se.tree_search import TreeSearch
 from satcount.results.estimate import Estimate
 from satcount.schedule.run import Run
 
-ROUNDING = 1e-12  # the relative error that a sum of lengths may have
 _BOUNDED_MIXES = ((0, 1), (0, 0.6), (0.5, 0.6), (1, 0.3), (1, 0))  # powers of the region's guess and of the walks'
 _LONGEST_SWEPT = 2**29  # twice a length fits the sweep's distances
 _MOST_WITH_DISTANCES = 1500  # vertices, for a table of all distances

@@ -23,6 +23,7 @@ INFER = Command(
 satcount infer grid.uai                                   the partition function
 satcount infer net.uai --evidence net.uai.evid            the probability of the evidence
 satcount infer net.uai --evidence case.evid --marginals   and each variable's posterior
+satcount infer net.uai --write-pr net.uai.PR              also write UAI's answer file; or --write-mar
 satcount infer net.uai --require pac                      accept only a proven guarantee
 satcount infer net.uai --emit-cnf net.cnf                 also write a weighted formula with the same count
 """,

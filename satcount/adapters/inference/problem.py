@@ -14,7 +14,7 @@ from satcount import numbers
 from satcount.adapters.encoding import Encoding
 from satcount.adapters.inference.encoding import encode
 from satcount.adapters.inference.graph import graph_of
-from satcount.adapters.inference.options import EVIDENCE, POSTERIORS
+from satcount.adapters.inference.options import EVIDENCE, POSTERIORS, WRITER
 from satcount.adapters.inference.portfolio import NetworkPortfolio, auditors
 from satcount.adapters.inference.reduction import reduce
 from satcount.adapters.options import VIA
@@ -42,7 +42,8 @@ def load(source: Any, run: Run) -> "Inference":
     refuse_overwriting(evidence, run)
     if isinstance(source, str) and isinstance(evidence, str) and source == evidence == "-":
         raise InputError("the network and its evidence cannot both come from standard input")
-    model = read_uai(source, run.warn) if isinstance(source, str | os.PathLike) else model_of_tables(source)
+    is_file = isinstance(source, str | os.PathLike)
+    model = read_uai(source, run.warn, run.options[WRITER]) if is_file else model_of_tables(source)
     return Inference(model, _observations(evidence, model, run), run)
 
 

@@ -10,6 +10,7 @@ from satcount.adapters.optimize.options import FILE_OPTIONS, FUNCTION_OPTIONS, P
 from satcount.adapters.optimize.search import Search
 from satcount.adapters.optimize.sources import load_space
 from satcount.adapters.optimize.space import Infeasible
+from satcount.adapters.options import READ_AS
 from satcount.errors import InputError
 from satcount.formats.inputs import GraphSource
 from satcount.methods.splitting.options import SWEEPS
@@ -40,7 +41,11 @@ def optimize(source: GraphSource | Callable[[Any], Any], **options: Any) -> Opti
 
     def work(run: Run) -> bool:
         """Whether there is proven to be no solution."""
-        space = function_space(source, checked) if callable(source) else load_space(source, checked[PROBLEM], run.warn)
+        space = (
+            function_space(source, checked)
+            if callable(source)
+            else load_space(source, checked[PROBLEM], run.warn, checked[READ_AS])
+        )
         searches.append(Search(space, run))
         try:
             searches[0].go()

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
+from satcount.adapters.options import READ_AS
 from satcount.methods.se.options import BUDGET
 from satcount.methods.splitting.options import RARITY, SWEEPS
 from satcount.options import Option, between
@@ -37,5 +38,5 @@ SEARCH_OPTIONS: tuple[Option[Any], ...] = (
     replace(BUDGET, help="particles or samples in each step (default: a number that grows)"), RARITY,
     replace(SWEEPS, help="splitting's sweeps on each level (default: a number that grows)"),
 )  # fmt: skip
-FILE_OPTIONS: tuple[Option[Any], ...] = (PROBLEM, *SEARCH_OPTIONS)
+FILE_OPTIONS: tuple[Option[Any], ...] = (PROBLEM, READ_AS, *SEARCH_OPTIONS)
 FUNCTION_OPTIONS: tuple[Option[Any], ...] = (BITS, PERMUTATION, BOUNDS, MAXIMIZE, *SEARCH_OPTIONS)

@@ -30,9 +30,9 @@ _OPB = re.compile(rb"^\s*(\* *#variable=|m(in|ax)\s*:)|[<>]?=\s*[+-]?\d+\s*;", r
 _GRAPH = re.compile(rb"^[ \t]*p[ \t]+(edges?|col)[ \t]|<graphml", re.MULTILINE | re.IGNORECASE)
 
 
-def load_space(source: Any, problem: str | None, warn: Warn) -> Space:
+def load_space(source: Any, problem: str | None, warn: Warn, read_as: str | None = None) -> Space:
     if isinstance(source, str | os.PathLike):
-        return _of_text(read_text(source, wcnf.MAX_BYTES), problem, warn)
+        return _of_text(read_text(source, wcnf.MAX_BYTES), problem or (read_as and "maxcut"), warn, read_as)
     if is_pysat(source, "WCNF") and problem in (None, "maxsat"):
         return MaxSatSpace(wcnf.of_pysat(source, warn))
     if problem == "maxcut":
@@ -47,14 +47,14 @@ def load_space(source: Any, problem: str | None, warn: Warn) -> Space:
     )
 
 
-def _of_text(text: Text, problem: str | None, warn: Warn) -> Space:
+def _of_text(text: Text, problem: str | None, warn: Warn, read_as: str | None) -> Space:
     problem = problem or _problem_of(text)
     if problem == "maxsat":
         return MaxSatSpace(wcnf.parse_wcnf(text, warn))
     if problem == "integer":
         return ProgramSpace(parse_program(text, warn), text.name)
     if problem == "maxcut":
-        return _cut(graph_of_text(edges_below_size_line(text) or text, warn, False, _WEIGHTS), warn)
+        return _cut(graph_of_text(edges_below_size_line(text) or text, warn, False, _WEIGHTS, read_as), warn)
     if is_tsplib(text):
         distances = parse_tsplib(text, warn)
         return TourSpace(distances, range(1, len(distances) + 1), text.name)

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
-from satcount.adapters.options import EMIT_CNF, VIA
+from satcount.adapters.options import EMIT_CNF, READ_AS, VIA
 from satcount.adapters.reliability.options import CURVE, DIRECT_METHODS, DIRECTED, MET_WITH, RELIABILITY_OPTIONS
 from satcount.adapters.reliability.problem import NetworkFailure
 from satcount.adapters.reliability.question import describe, network_of
@@ -36,7 +36,7 @@ def reliability(network: GraphSource, **options: Any) -> Result:
 
     def work(run: Run) -> Estimate:
         refuse_overwriting(network, run)
-        graph = load_network(network, run.warn, checked[DIRECTED])
+        graph = load_network(network, run.warn, checked[DIRECTED], checked[READ_AS])
         asked = network_of(graph, run)
         meaning = describe(graph, asked, run)
 

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from satcount.adapters.thresholds import ROUNDED, exact_margin, margin
 from satcount.kernels.reliability.flow import Flow
 from satcount.kernels.reliability.structure import Merging, Reach, Structure
 from satcount.kernels.stop import Stop
@@ -14,7 +15,6 @@ from satcount.workers.recipe import Seed
 
 Reals = NDArray[np.float64]
 
-_ROUNDING = 1e-12  # a sum of fractions this close to the demand meets it
 _NORMAL_REACH = 9.0  # standard deviations
 _NEGLECTED_TAIL = 1e-15
 
@@ -58,10 +58,17 @@ class Network:
 
     def flow(self, demand: float) -> Flow:
         capacities = np.minimum(self.capacities, demand)
-        if self.spreads is None and (capacities % 1).any():
-            demand *= 1 - _ROUNDING
+        if self.spreads is None and demand < math.inf and ((capacities % 1).any() or demand >= 2**51):
+            demand -= margin(capacities, demand, "the demand")
         shape = self.vertices, self.ends.ravel(), self.fallible, self.directed, self.terminals
         return Flow(*shape, capacities.tolist(), demand)
+
+    @property
+    def rounding_notes(self) -> tuple[str, ...]:
+        if self.demand is None or self.spreads is not None or not (self.capacities % 1).any():
+            return ()
+        is_exact = exact_margin(np.minimum(self.capacities, self.demand), self.demand, "the demand")
+        return () if is_exact else (ROUNDED % "the demand",)
 
     def works(self, fallible_edges_work: bool, stop: Stop) -> bool:
         state = np.ones(self.edges, np.uint8)

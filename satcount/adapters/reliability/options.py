@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from satcount.adapters.options import ADAPTER_OPTIONS
+from satcount.adapters.options import ADAPTER_OPTIONS, READ_AS
 from satcount.methods.options import METHOD, METHODS
 from satcount.options import Option, between, inside
 
@@ -67,6 +67,6 @@ NETWORK_METHOD = Option(
 )  # fmt: skip
 
 RELIABILITY_OPTIONS: tuple[Option[Any], ...] = (
-    DEMAND, FAILURE, SOURCE, TARGET, TERMINALS, DIRECTED, CURVE, SPREAD, NOISE, MET_WITH,
+    DEMAND, FAILURE, SOURCE, TARGET, TERMINALS, DIRECTED, READ_AS, CURVE, SPREAD, NOISE, MET_WITH,
     *(NETWORK_METHOD if option is METHOD else option for option in ADAPTER_OPTIONS),
 )  # fmt: skip

@@ -38,6 +38,7 @@ class NetworkFailure(Problem):
         if wants_curve and not network.has_equal_failures:
             raise InputError("--curve needs one failure probability, above 0 and below 1, for all edges that can fail")
         self._network, self._wants_curve = network, wants_curve
+        self.notes = network.rounding_notes
         self.head_start = _HEAD_START_AN_EDGE * network.edges
         self._bounds = Bounds()  # of the latest search
         self._started: dict[str, tasks.NetworkSampling] = {}

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from satcount.adapters.encoding import Encoding
+from satcount.adapters.options import READ_AS
 from satcount.adapters.tables.exact import count_graphs
 from satcount.adapters.tables.options import GRAPH
 from satcount.adapters.tables.problem import MarginProblem
@@ -31,7 +32,7 @@ def load(source: Any, run: Run) -> "Degrees":
 
     from satcount.formats.graphs import load_graph
 
-    read = load_graph(source if graph is None else graph, run.warn)
+    read = load_graph(source if graph is None else graph, run.warn, read_as=run.options[READ_AS])
     if read.directed:
         raise InputError(
             "the graph is directed; `tables` counts by out-degrees and in-degrees, with loops", read.source

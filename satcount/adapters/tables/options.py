@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
-from satcount.adapters.options import ADAPTER_OPTIONS
+from satcount.adapters.options import ADAPTER_OPTIONS, READ_AS
 from satcount.methods.options import METHOD, METHODS
 from satcount.options import Option, between
 
@@ -58,6 +58,9 @@ DRAWS: Option[int | None] = Option(
     "draws", int, None, "tables behind the statistic (default: until the p-value is within epsilon, up to a million)",
     metavar="N", **between(100, 5 * 10**7),
 )  # fmt: skip
+FIRST_ROW: Option[str | None] = Option(
+    "first_row", str, None, "what a file's first row of numbers is, if it does not show it", choices=("data", "header")
+)
 
 
 def _with_methods(*more: str) -> tuple[Option[Any], ...]:
@@ -65,7 +68,7 @@ def _with_methods(*more: str) -> tuple[Option[Any], ...]:
     return tuple(method if option is METHOD else option for option in ADAPTER_OPTIONS)
 
 
-DEGREES_OPTIONS: tuple[Option[Any], ...] = (GRAPH, SAMPLE, *_with_methods("sis"))
+DEGREES_OPTIONS: tuple[Option[Any], ...] = (GRAPH, READ_AS, SAMPLE, *_with_methods("sis"))
 TABLES_OPTIONS: tuple[Option[Any], ...] = (
-    ROWS, COLUMNS, SAMPLE, SAMPLER, STATISTIC, QUANTILES, DRAWS, *_with_methods("sis", "blanchet"),
+    ROWS, COLUMNS, FIRST_ROW, SAMPLE, SAMPLER, STATISTIC, QUANTILES, DRAWS, *_with_methods("sis", "blanchet"),
 )  # fmt: skip

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from satcount.adapters.encoding import Encoding
 from satcount.adapters.tables.exact import count_tables
-from satcount.adapters.tables.options import COLUMNS, DRAWS, QUANTILES, ROWS, SAMPLE, SAMPLER, STATISTIC
+from satcount.adapters.tables.options import COLUMNS, DRAWS, FIRST_ROW, QUANTILES, ROWS, SAMPLE, SAMPLER, STATISTIC
 from satcount.adapters.tables.problem import MarginProblem
 from satcount.adapters.tables.proposals import Frame, Proposal, blanchet_proposal, table_proposals
 from satcount.adapters.tables.sampling import Rejection, by_metropolis
@@ -57,7 +57,7 @@ def _binary_matrix(source: Any, run: Run) -> Matrix:
         if any(weight != 1 for *_, weight in source.edges(data="weight", default=1)):
             run.warn("the edge attribute 'weight' is ignored: each edge is a 1 of the table")
         source = biadjacency_matrix(source.to_undirected(), rows, columns, weight=None)
-    matrix = load_matrix(source, run.warn)
+    matrix = load_matrix(source, run.warn, run.options[FIRST_ROW])
     matrix.refuse_entries(matrix.values != 1, "a table holds only 0 and 1")
     return matrix
 
