@@ -2,15 +2,17 @@
 
 import math
 import random
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 import satcount
 from satcount.cnf.preprocess import Structure
+from satcount.cnf.simplify import simplify
 from satcount.kernels.stop import Stop
 from satcount.methods.coverage import causes
-from satcount.methods.coverage.task import of_causes
+from satcount.methods.coverage.task import of_causes, of_witnesses
 from satcount.methods.projection.witnesses import log_witnesses
 from satcount.schedule.scheduler import settle
 from support.circuits import random_circuit, shuffled, signed_sample
@@ -99,3 +101,10 @@ def test_a_sampler_of_whole_models_counts_a_projection(method, weighted):
     result = satcount.count(formula, method=method, epsilon=0.03, jobs=1, simplify=method != "witnesses")
     assert (result.method, result.guarantee) == (method, "interval")
     assert result.count == pytest.approx(brute_force(formula), rel=0.035)
+
+
+def test_a_value_that_leaves_few_witnesses_is_not_missed():
+    call, truth = FAMILIES["uneven_witnesses"](random.Random(8002), False)
+    formula, run = replace(simplify(call.args[0], Stop()).formula, multiplier=1), run_with(epsilon=0.1)
+    found = settle(of_witnesses(formula, Structure.unchanged(formula), run), run)
+    assert math.exp(found.log_value) / truth == pytest.approx(1, rel=0.1)

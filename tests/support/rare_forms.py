@@ -97,24 +97,9 @@ def hard_causes(rng, small):
     return builder.counting(rng, range(1, event + 1)), float(1 - (1 - each) ** copies * (1 - Fraction(common)))
 
 
-def uneven_witnesses(rng, small):
-    """Permutations, of which those that fix a few cells have nearly all the witnesses and little of the count."""
-    size, fixed, builder = 4 if small else rng.randint(14, 18), rng.randint(1, 2), Builder()
-    rows = [builder.bits(size) for _ in range(size)]
-    for line in (*rows, *zip(*rows, strict=True)):
-        builder.clauses += [list(line), *([-a, -b] for a, b in itertools.combinations(line, 2))]
-    hidden = builder.bits(4 if small else rng.randint(24, 36))
-    for a, b, c in zip(hidden, hidden[1:] + hidden[:1], hidden[2:] + hidden[:2], strict=True):
-        builder.clauses += [[rows[i][i], sign * a, -sign * b] for i in range(fixed) for sign in (1, -1)]
-        builder.clauses += [[a, -b, c, rng.choice(rng.choice(rows))], [-a, b, -c, -rng.choice(rng.choice(rows))]]
-    return builder.counting(rng, range(1, size * size + 1)), math.factorial(size)
-
-
-def hidden_cuts(rng, small):
-    """A complete graph falls apart, and the cut is hidden. Gilbert's recursion."""
-    size, builder = 4 if small else rng.randint(16, 30), Builder()
-    failure = Fraction(rng.randint(2, 6), 16)
-    edges = list(itertools.combinations(range(size), 2))
+def falling_apart(builder, rng, size):
+    """A complete graph falls apart, and the cut is hidden. The edges, the sides, and Gilbert's chance."""
+    failure, edges = Fraction(rng.randint(2, 6), 16), list(itertools.combinations(range(size), 2))
     works, sides = builder.bits(len(edges), float(1 - failure)), builder.bits(size)
     for edge, (a, b) in zip(works, edges, strict=True):
         builder.clauses += [[-edge, sides[a], -sides[b]], [-edge, -sides[a], sides[b]]]
@@ -124,7 +109,25 @@ def hidden_cuts(rng, small):
     def apart(n):
         return sum(math.comb(n - 1, k - 1) * (1 - apart(k)) * failure ** (k * (n - k)) for k in range(1, n))
 
-    return builder.counting(rng, works), float(apart(size))
+    return works, sides, float(apart(size))
+
+
+def hidden_cuts(rng, small):
+    builder = Builder()
+    works, _, chance = falling_apart(builder, rng, 4 if small else rng.randint(16, 30))
+    return builder.counting(rng, works), chance
+
+
+def uneven_witnesses(rng, small):
+    """The same, with a shown switch that frees many hidden variables. Whole models all but never have it off."""
+    builder = Builder()
+    works, sides, chance = falling_apart(builder, rng, 4 if small else rng.randint(16, 24))
+    (switch,), spare = builder.bits(1, 0.375), builder.bits(4 if small else 28)
+    builder.clauses += [[switch, -each] for each in spare]
+    for _ in range(4 * len(spare)):  # none is needed while all are false, but no rule of preprocessing shows that
+        first, *others = rng.sample(spare, 3)
+        builder.clauses.append([-first, *(each * rng.choice((1, -1)) for each in others), rng.choice(sides)])
+    return builder.counting(rng, [*works, switch]), chance
 
 
 def circuit_images(rng, small):

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
@@ -9,10 +10,12 @@ import numpy as np
 
 from satcount.cnf.formula import Formula
 from satcount.cnf.preprocess import Preprocessor, Structure
+from satcount.kernels.enumeration.walk import OutOfWork
 from satcount.methods.coverage.causes import Analysis, Cause
 from satcount.methods.coverage.inputs import drawn_inputs
+from satcount.methods.coverage.levelling import boosted, log_boosts
 from satcount.methods.coverage.union import ExactDraws, Union
-from satcount.methods.projection.dividing import Division
+from satcount.methods.projection.dividing import Division, Models
 from satcount.methods.projection.witnesses import by_witnesses, unprojected
 from satcount.methods.sampling.leaves import models_among, most_leaves
 from satcount.methods.se.strategies import Guides
@@ -21,12 +24,15 @@ from satcount.numbers import Number, from_log, log_of
 from satcount.options.run import MEMORY, SEED
 from satcount.results.estimate import Bracket, Estimate
 from satcount.schedule.race import Race, Strategy
+from satcount.schedule.restarts import Restarts
 from satcount.schedule.run import Run
 from satcount.schedule.task import Known, Proxy, Task
 from satcount.schedule.total import Total
-from satcount.workers.recipe import Recipe
+from satcount.workers.recipe import NO_LIMIT, Recipe
 
 _FIRST_DRAWS = 256
+_PROBES = 2  # models whose flips show how the witnesses vary
+_FIRST_LEVELLING = 16e6
 _MOST_HARD_CAUSES = 256  # each has a race of its own
 _ENTRY_BYTES = 10  # of a row, with its random numbers
 _ROUNDING = 1e-7  # in logarithms, of a cause's chance
@@ -111,7 +117,40 @@ def of_witnesses(formula: Formula, structure: Structure, run: Run) -> Task | Non
     if not formula.hides_some or not formula.has_chances:
         return None
     whole = unprojected(formula)
-    return _race("witnesses", whole, partial(by_witnesses, formula, partial(models_among, whole), 1), run)
+    strategies = _strategies(whole, run)
+
+    def after_levelling(work: float) -> Task | None:
+        limit = int(min(work, NO_LIMIT))
+        try:
+            if (models := _some_models(whole, strategies, limit, run)) is None:
+                return None
+            boosts = log_boosts(formula, models, run.stop, limit)
+        except OutOfWork:
+            return None
+        run.say(f"witnesses: {np.count_nonzero(boosts):,} variables change their number by far")
+        levelled = boosted(whole, boosts)
+        division = partial(by_witnesses, formula, partial(models_among, levelled), 1, boosts=boosts)
+        return _race("witnesses", levelled, division, run)
+
+    return Restarts("witnesses", after_levelling, _FIRST_LEVELLING)
+
+
+def _some_models(formula: Formula, strategies: list[Strategy], limit: int, run: Run) -> Models | None:
+    """From the first strategy that reaches any."""
+    seed = run.seed(len(strategies), limit.bit_length())
+    for strategy in sorted(strategies, key=lambda each: each.entry_work):
+        with suppress(OutOfWork):
+            if strategy.entry_work <= limit and (recipe := strategy.recipe(None, limit // len(strategies))):
+                found = recipe.make_sampler()(seed, limit.bit_length(), run.stop)
+                if found.log_value > -math.inf:
+                    return models_among(formula, found.extra, _PROBES, np.random.default_rng(seed), run.stop)
+    return None
+
+
+def _strategies(formula: Formula, run: Run) -> list[Strategy]:
+    """They keep their leaves. Options such as --guide are meant for the method that this one may be checking."""
+    guides = Guides(formula, replace(run, options=run.options.only(MEMORY, SEED)), keeps_leaves=True)
+    return [*guides.strategies(), *([] if formula.hides_some else [drawn_inputs(formula, run.stop)])]
 
 
 def _race(name: str, formula: Formula, division: Callable[[int], Division], run: Run, factor: Number = 1) -> Race:
@@ -124,7 +163,4 @@ def _race(name: str, formula: Formula, division: Callable[[int], Division], run:
         fitting = max(1, min(found.last_budget, most_leaves(formula, run)))
         return replace(division(limit).of(found), method=name, last_budget=fitting).times(factor)
 
-    # Options such as --guide are meant for the method that this one may be checking.
-    guides = Guides(formula, replace(run, options=run.options.only(MEMORY, SEED)), keeps_leaves=True)
-    strategies = [*guides.strategies(), *([] if formula.hides_some else [drawn_inputs(formula, run.stop)])]
-    return Race(name, [replace(each, recipe=partial(recipe, each)) for each in strategies], run)
+    return Race(name, [replace(each, recipe=partial(recipe, each)) for each in _strategies(formula, run)], run)
