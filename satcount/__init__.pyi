@@ -24,7 +24,7 @@ __all__ = ['count', 'sample', 'solve', 'infer', 'permanent', 'matchings', 'paths
 
 def count(
     source: FormulaSource, *,
-    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'se-moves'] = 'auto',
+    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting'] = 'auto',
     projection: str | Iterable[Any] | None = None, weights: Mapping[Any, Number] | None = None,
     variables: int | None = None, assume: int | str | Iterable[Any] | None = None, marginals: bool = False,
     rational: bool = False, progress: Callable[[Result], object] | None = None, epsilon: float = 0.05,
@@ -80,7 +80,7 @@ def infer(
     evidence: Path | Mapping[Any, int] | None = None, marginals: bool = False,
     read_as: Literal['uai', 'pyagrum', 'pgmpy'] | None = None, write_pr: Path | None = None,
     write_mar: Path | None = None,
-    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'se-moves'] = 'auto',
+    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting'] = 'auto',
     via: Literal['auto', 'direct', 'cnf'] = 'auto', emit_cnf: Path | None = None, epsilon: float = 0.05,
     delta: float = 0.05, time_limit: float = 60.0, seed: int = 1, jobs: int | None = None,
     require: Literal['exact', 'pac', 'interval'] | None = None, memory: int = 2000, verbose: bool = False,
@@ -104,7 +104,7 @@ def infer(
 
 def permanent(
     matrix: MatrixSource, *, importance: Literal['uniform', 'sinkhorn', 'bethe'] | None = None,
-    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'se-moves'] = 'auto',
+    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting'] = 'auto',
     via: Literal['auto', 'direct', 'cnf'] = 'auto', emit_cnf: Path | None = None, epsilon: float = 0.05,
     delta: float = 0.05, time_limit: float = 60.0, seed: int = 1, jobs: int | None = None,
     require: Literal['exact', 'pac', 'interval'] | None = None, memory: int = 2000, verbose: bool = False,
@@ -128,7 +128,7 @@ def matchings(
     graph: GraphSource, *, perfect: bool = False, directed: bool = False,
     read_as: Literal['edges', 'adjacency', 'lgl'] | None = None,
     importance: Literal['uniform', 'sinkhorn', 'bethe'] | None = None,
-    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'se-moves'] = 'auto',
+    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting'] = 'auto',
     via: Literal['auto', 'direct', 'cnf'] = 'auto', emit_cnf: Path | None = None, epsilon: float = 0.05,
     delta: float = 0.05, time_limit: float = 60.0, seed: int = 1, jobs: int | None = None,
     require: Literal['exact', 'pac', 'interval'] | None = None, memory: int = 2000, verbose: bool = False,
@@ -151,7 +151,7 @@ def paths(
     max_length: float | None = None, directed: bool = False, lengths: bool = False, shorter_than: float | None = None,
     edge_lengths: bool = True, read_as: Literal['edges', 'adjacency', 'lgl'] | None = None,
     importance: Literal['uniform', 'bethe'] | None = None,
-    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'se-moves'] = 'auto',
+    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting'] = 'auto',
     via: Literal['auto', 'direct', 'cnf'] = 'auto', emit_cnf: Path | None = None, epsilon: float = 0.05,
     delta: float = 0.05, time_limit: float = 60.0, seed: int = 1, jobs: int | None = None,
     require: Literal['exact', 'pac', 'interval'] | None = None, memory: int = 2000, verbose: bool = False,
@@ -176,7 +176,7 @@ def paths(
 def hamiltonian(
     graph: GraphSource, *, directed: bool = False, read_as: Literal['edges', 'adjacency', 'lgl'] | None = None,
     importance: Literal['uniform', 'sinkhorn', 'bethe'] | None = None,
-    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'se-moves'] = 'auto',
+    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting'] = 'auto',
     via: Literal['auto', 'direct', 'cnf'] = 'auto', emit_cnf: Path | None = None, epsilon: float = 0.05,
     delta: float = 0.05, time_limit: float = 60.0, seed: int = 1, jobs: int | None = None,
     require: Literal['exact', 'pac', 'interval'] | None = None, memory: int = 2000, verbose: bool = False,
@@ -197,7 +197,7 @@ def hamiltonian(
 def colorings(
     graph: GraphSource, colors: int, *, directed: bool = False,
     read_as: Literal['edges', 'adjacency', 'lgl'] | None = None,
-    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'se-moves'] = 'auto',
+    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting'] = 'auto',
     via: Literal['auto', 'direct', 'cnf'] = 'auto', emit_cnf: Path | None = None, epsilon: float = 0.05,
     delta: float = 0.05, time_limit: float = 60.0, seed: int = 1, jobs: int | None = None,
     require: Literal['exact', 'pac', 'interval'] | None = None, memory: int = 2000, verbose: bool = False,
@@ -217,7 +217,7 @@ def colorings(
 
 def independent_sets(
     graph: GraphSource, *, directed: bool = False, read_as: Literal['edges', 'adjacency', 'lgl'] | None = None,
-    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'se-moves'] = 'auto',
+    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting'] = 'auto',
     via: Literal['auto', 'direct', 'cnf'] = 'auto', emit_cnf: Path | None = None, epsilon: float = 0.05,
     delta: float = 0.05, time_limit: float = 60.0, seed: int = 1, jobs: int | None = None,
     require: Literal['exact', 'pac', 'interval'] | None = None, memory: int = 2000, verbose: bool = False,
@@ -238,7 +238,7 @@ def independent_sets(
 def cliques(
     graph: GraphSource, size: int, *, directed: bool = False,
     read_as: Literal['edges', 'adjacency', 'lgl'] | None = None,
-    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'se-moves'] = 'auto',
+    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting'] = 'auto',
     via: Literal['auto', 'direct', 'cnf'] = 'auto', emit_cnf: Path | None = None, epsilon: float = 0.05,
     delta: float = 0.05, time_limit: float = 60.0, seed: int = 1, jobs: int | None = None,
     require: Literal['exact', 'pac', 'interval'] | None = None, memory: int = 2000, verbose: bool = False,
@@ -258,7 +258,7 @@ def cliques(
 
 def walks(
     length: int, *, importance: Literal['uniform', 'flood'] | None = None,
-    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'se-moves'] = 'auto',
+    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting'] = 'auto',
     via: Literal['auto', 'direct', 'cnf'] = 'auto', emit_cnf: Path | None = None, epsilon: float = 0.05,
     delta: float = 0.05, time_limit: float = 60.0, seed: int = 1, jobs: int | None = None,
     require: Literal['exact', 'pac', 'interval'] | None = None, memory: int = 2000, verbose: bool = False,
@@ -279,7 +279,7 @@ def walks(
 def linear_extensions(
     order: GraphSource, *, directed: bool = False, read_as: Literal['edges', 'adjacency', 'lgl'] | None = None,
     importance: Literal['uniform', 'jensen1', 'jensen2', 'jensen3', 'descendants', 'bethe'] | None = None,
-    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'se-moves'] = 'auto',
+    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting'] = 'auto',
     via: Literal['auto', 'direct', 'cnf'] = 'auto', emit_cnf: Path | None = None, epsilon: float = 0.05,
     delta: float = 0.05, time_limit: float = 60.0, seed: int = 1, jobs: int | None = None,
     require: Literal['exact', 'pac', 'interval'] | None = None, memory: int = 2000, verbose: bool = False,
@@ -300,7 +300,7 @@ def linear_extensions(
 def degrees(
     source: GraphSource | None=None, *, graph: GraphSource | None = None,
     read_as: Literal['edges', 'adjacency', 'lgl'] | None = None, sample: int | None = None,
-    method: Literal['auto', 'sis', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'se-moves'] = 'auto',
+    method: Literal['auto', 'sis', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting'] = 'auto',
     via: Literal['auto', 'direct', 'cnf'] = 'auto', emit_cnf: Path | None = None, epsilon: float = 0.05,
     delta: float = 0.05, time_limit: float = 60.0, seed: int = 1, jobs: int | None = None,
     require: Literal['exact', 'pac', 'interval'] | None = None, memory: int = 2000, verbose: bool = False,
@@ -327,7 +327,7 @@ def tables(
     sample: int | None = None, sampler: Literal['auto', 'rejection', 'metropolis'] = 'auto',
     statistic: str | Callable[[Any], Any] | None = None, quantiles: str | Iterable[float] = '0.025,0.5,0.975',
     draws: int | None = None,
-    method: Literal['auto', 'sis', 'blanchet', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'se-moves'] = 'auto',
+    method: Literal['auto', 'sis', 'blanchet', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting'] = 'auto',
     via: Literal['auto', 'direct', 'cnf'] = 'auto', emit_cnf: Path | None = None, epsilon: float = 0.05,
     delta: float = 0.05, time_limit: float = 60.0, seed: int = 1, jobs: int | None = None,
     require: Literal['exact', 'pac', 'interval'] | None = None, memory: int = 2000, verbose: bool = False,
@@ -351,7 +351,7 @@ def tables(
 
 def integer(
     source: ProgramSource, *, score: Literal['distance', 'satisfied'] = 'distance', bounds: Any | None = None,
-    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'se-moves'] = 'auto',
+    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting'] = 'auto',
     via: Literal['auto', 'direct', 'cnf'] = 'auto', emit_cnf: Path | None = None, epsilon: float = 0.05,
     delta: float = 0.05, time_limit: float = 60.0, seed: int = 1, jobs: int | None = None,
     require: Literal['exact', 'pac', 'interval'] | None = None, memory: int = 2000, verbose: bool = False,
@@ -378,7 +378,7 @@ def reliability(
     target: Hashable | None = None, terminals: str | Iterable[Hashable] | None = None, directed: bool = False,
     read_as: Literal['edges', 'adjacency', 'lgl'] | None = None, curve: bool = False, spread: float | None = None,
     noise: Any = 'uniform', met_with: float | None = None,
-    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'se-moves', 'spectrum', 'permutation'] = 'auto',
+    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'spectrum', 'permutation'] = 'auto',
     via: Literal['auto', 'direct', 'cnf'] = 'auto', emit_cnf: Path | None = None, epsilon: float = 0.05,
     delta: float = 0.05, time_limit: float = 60.0, seed: int = 1, jobs: int | None = None,
     require: Literal['exact', 'pac', 'interval'] | None = None, memory: int = 2000, verbose: bool = False,
@@ -460,7 +460,7 @@ class Counter:
 
     def __init__(
         self, bootstrap_with: FormulaSource=(), *,
-        method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'se-moves'] = 'auto',
+        method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting'] = 'auto',
         projection: str | Iterable[Any] | None = None, weights: Mapping[Any, Number] | None = None,
         variables: int | None = None, assume: int | str | Iterable[Any] | None = None, marginals: bool = False,
         rational: bool = False, progress: Callable[[Result], object] | None = None, epsilon: float = 0.05,
@@ -493,7 +493,7 @@ class Counter:
 
     def count(
         self, assumptions: int | str | Iterable[Any] | None=(), *,
-        method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'se-moves'] = 'auto',
+        method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting'] = 'auto',
         projection: str | Iterable[Any] | None = None, weights: Mapping[Any, Number] | None = None,
         variables: int | None = None, assume: int | str | Iterable[Any] | None = None, marginals: bool = False,
         rational: bool = False, progress: Callable[[Result], object] | None = None, epsilon: float = 0.05,

@@ -59,8 +59,8 @@ class Peeling {
 
    private:
     static constexpr Variable IN_CORE = 0, ROOT = NONE;
-    static constexpr int STEEPNESS = 8;       // counting is taken to cost this power of a formula's size
-    static constexpr int CAUSES_A_GATE = 4;   // a cone with more than one part in so many is split at its OR gate
+    static constexpr int STEEPNESS = 8;  // counting is taken to cost this power of a formula's size
+    static constexpr int CAUSES_A_GATE = 4;  // a cone with more than one part in so many is split at its OR gate
     static constexpr double GOOD_ENOUGH = 1e-3;  // a cost that ends the search for a root
     static constexpr i64 MOST_LITERALS = 20'000'000;  // of all causes together
 

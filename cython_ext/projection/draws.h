@@ -18,7 +18,7 @@ inline Hits draw(const Question& question, const double* log_odds, i64 draws, i6
     Hits hits;
     for (; draws > 0 && !budget.stopped(); draws -= LANES) {
         for (int at = 0; at < length(coins); at++) values[question.support[at]] = coins[at].toss(random, budget.work);
-        Verdict verdict = oracle.decide(values, span_of(question.support), Lanes::first(draws), call_work);
+        Verdict verdict = oracle.decide(values, Lanes::first(draws), call_work);
         hits.sure += verdict.yes.count(), hits.open += verdict.open.count();
     }
     return hits;
@@ -41,7 +41,7 @@ inline void extend(const Question& question, Rows rows, bool writes, int32_t* fo
             for (Variable variable : question.support) values[variable].set(lane, row[rows.column_of[variable]]);
             budget.work += 2 * length(question.support);
         });
-        oracle.decide(values, span_of(question.support), asked).yes.each([&](int lane) {
+        oracle.decide(values, asked).yes.each([&](int lane) {
             found[first + lane]++;
             u8* row = rows.cells + (first + lane) * rows.width;
             for (Variable variable = 1; writes && variable < values.size(); variable++)

@@ -1,5 +1,4 @@
-/* Says for 256 assignments to some variables at once whether each extends to a model, and gives that model: its
- * witness.
+/* Says for 256 assignments to the support at once whether each extends to a model, and gives that witness.
  *
  * Unit propagation runs in all lanes together, and refutes most that have no witness. Then the last witness of each
  * lane is repaired, with no backtracking. Only the lanes in which that fails go to the conflict-driven solver.
@@ -103,13 +102,13 @@ class Oracle {
         return broken;
     }
 
-    /* `given` is part of the support. The other values are a guess, and become a witness in the lanes that have one.
+    /* The values outside the support are a guess, and become a witness in the lanes that have one.
      * One call of the solver may take `call_work`. */
-    Verdict decide(Assignments& values, Span<const Variable> given, Lanes asked, i64 call_work = INT64_MAX / 4) {
+    Verdict decide(Assignments& values, Lanes asked, i64 call_work = INT64_MAX / 4) {
         Verdict verdict{{}, asked};
-        if (pass_pays(asked.count())) verdict = pass(values, given, asked);
+        if (pass_pays(asked.count())) verdict = pass(values, asked);
         Lanes(verdict.open).each([&](int lane) {
-            Answer answer = budget.spent() ? UNKNOWN : solve(values, given, lane, call_work);
+            Answer answer = budget.spent() ? UNKNOWN : solve(values, lane, call_work);
             verdict.yes.set(lane, answer == SATISFIABLE);
             verdict.open.set(lane, answer == UNKNOWN);
         });
@@ -159,16 +158,16 @@ class Oracle {
         return pays;
     }
 
-    Verdict pass(Assignments& values, Span<const Variable> given, Lanes asked) {
+    Verdict pass(Assignments& values, Lanes asked) {
         const i64 start = budget.work;
         std::fill(holds.begin(), holds.end(), Lanes());
-        for (Variable variable : given)
+        for (Variable variable : question.support)
             holds[2 * variable] = values[variable], holds[2 * variable + 1] = ~values[variable];
         for (int clause = 0; clause < length(question.problem.clauses); clause++) to_propagate.push(clause);
         alive = asked;
         propagate();
         const Lanes unrefuted = alive;
-        const bool rests = question.is_horn && given.size() == question.support.size();
+        const bool rests = question.is_horn;
         while (!to_repair.empty()) {
             int clause = to_repair.pop();
             if (budget.work - start > LONGEST_PASS * question.size) alive = Lanes();
@@ -224,7 +223,7 @@ class Oracle {
         propagate();
     }
 
-    Answer solve(Assignments& values, Span<const Variable> given, int lane, i64 call_work) {
+    Answer solve(Assignments& values, int lane, i64 call_work) {
         if (!solver) {
             solver.emplace(question.problem.variables, budget);
             for (const Literals& clause : question.problem.clauses) solver->add_clause(clause);
@@ -233,7 +232,7 @@ class Oracle {
         for (Variable variable = 1; variable < values.size(); variable++)
             solver->phases[variable] = !values[variable][lane];
         assumptions.clear();
-        for (Variable variable : given) assumptions.push_back(2 * variable + solver->phases[variable]);
+        for (Variable variable : question.support) assumptions.push_back(2 * variable + solver->phases[variable]);
         budget.work += 3 * i64(values.size());
         const i64 limit = budget.limit;
         budget.limit = std::min(limit, budget.work + call_work);

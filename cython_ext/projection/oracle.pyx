@@ -17,7 +17,6 @@ cdef extern from "projection/draws.h" namespace "projection" nogil:
     cdef cppclass Question:
         Problem problem
         vector[u32] support
-        bint is_horn
         Question(Problem&, Budget&) except +
 
     cdef cppclass Hits:
@@ -33,15 +32,11 @@ cdef extern from "projection/draws.h" namespace "projection" nogil:
     Hits draw(const Question&, const double* log_odds, i64 draws, i64 call_work, Random, Budget&) except +
     void extend(const Question&, Rows, bint writes, i32* found, Budget&) except +
 
-cdef extern from "projection/particles.h" namespace "projection" nogil:
+cdef extern from "projection/tilts.h" namespace "projection" nogil:
     cdef struct Level:
         double power
         int block
         int moves
-
-    cdef cppclass Prefixes:
-        Prefixes(const Question&, i64 count, Random, Budget&) except +
-        double climb(const vector[u32]& order, const double* log_odds, int moves, int block) except +
 
     cdef cppclass Tilts:
         Tilts(const Question&, i64 count, Random, Budget&, const double* log_odds, const vector[u32]& tilted) except +
@@ -81,11 +76,6 @@ cdef class Oracle:
     def __reduce__(self):
         return Oracle, self.arguments
 
-    @property
-    def is_horn(self):
-        """Then propagation decides every assignment to the support."""
-        return self.question.get().is_horn
-
     def draw(self, seed, i64 draws, i64 call_work, Stop stop not None):
         """The hits, the draws that `call_work` did not decide, and the work."""
         cdef Random random = random_from(seed)
@@ -112,21 +102,6 @@ cdef class Oracle:
             extend(self.question.get()[0], table, writes, &found[0], budget)
         stop.check()
         return budget.work
-
-    def climb_prefixes(self, order, int moves, int block, seed, i64 particles, i64 most_work, Stop stop not None):
-        """The estimate and the work. `order` lists the support."""
-        cdef vector[u32] variables = order
-        cdef Random random = random_from(seed)
-        cdef unique_ptr[Prefixes] prefixes
-        cdef Budget budget
-        cdef double log_chance
-        if sorted(order) != self.question.get().support or particles < 1:
-            raise ValueError("the order must list the support, and there must be a particle")
-        allow(&budget, min(most_work, UNLIMITED), stop)
-        with nogil:
-            prefixes.reset(new Prefixes(self.question.get()[0], particles, random, budget))
-            log_chance = prefixes.get().climb(variables, &self.log_odds[0], moves, block)
-        return log_chance, work_within(&budget, stop)
 
     def plan_tilts(self, tilted, double renewal, seed, i64 particles, i64 most_work, Stop stop not None):
         """A ladder for `climb_tilts` and the work. `tilted` has codes of literals. On each level, moves renew the

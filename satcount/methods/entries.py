@@ -18,5 +18,4 @@ ENTRIES: Mapping[str, tuple[Role, str]] = {
     "coverage": (policy.COVERAGE, "coverage.task:of_causes"),
     "witnesses": (policy.SECOND_SAMPLER, "coverage.task:of_witnesses"),
     "tilting": (policy.SECOND_SAMPLER, "projection.tilts:tilting"),
-    "se-moves": (policy.SECOND_SAMPLER, "projection.prefixes:with_moves"),
 }

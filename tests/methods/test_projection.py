@@ -11,14 +11,11 @@ from numpy.random import SeedSequence
 import satcount
 from satcount.kernels.enumeration.walk import OutOfWork
 from satcount.kernels.stop import Cancelled, Stop
-from satcount.methods.projection.prefixes import busiest_first
 from satcount.methods.projection.support import Support
 from satcount.methods.projection.tilts import tilted_literals
 from satcount.workers.recipe import NO_LIMIT
 from support.formulas import brute_force, formula_of, formulas, models, random_clauses
 
-WEIGHTS = {v: (v / 20, 0.6) for v in range(1, 11)}
-MIXED = formula_of(21, random_clauses(21, 72, 3), shown=range(1, 13), weights=WEIGHTS)
 # Its shown literals are pure and unlikely, so its models are rare.
 MONOTONE = formula_of(
     20,
@@ -48,17 +45,6 @@ def test_the_oracle_decides_every_assignment_and_gives_a_witness(formula):
     assert np.isin(rows[found > 0, 1:] @ (1 << np.arange(formula.variables)), models(formula)).all()
 
 
-@pytest.mark.parametrize(("moves", "particles"), [(2, 3), (1, 300)])
-def test_prefixes_are_unbiased_with_any_number_of_particles(moves, particles):
-    support = support_of(MIXED)
-    order = busiest_first(support)
-
-    def climb(seed):
-        return support.oracle.climb_prefixes(order, moves, 3, seed, particles, NO_LIMIT, Stop())
-
-    assert mean_of(support, climb, 90_000 // particles // 2) == pytest.approx(brute_force(MIXED), rel=0.025)
-
-
 def test_tilts_are_unbiased_on_a_rare_event():
     support = support_of(MONOTONE)
     tilted, truth = tilted_literals(support), brute_force(MONOTONE)
@@ -71,24 +57,21 @@ def test_tilts_are_unbiased_on_a_rare_event():
     assert mean_of(support, climb, 1500) / truth == pytest.approx(1, rel=0.025)
 
 
-@pytest.mark.parametrize(("method", "formula"), [("se-moves", MIXED), ("tilting", MONOTONE)])
-def test_a_named_method_repeats_on_two_workers(method, formula):
-    one, two = (satcount.count(formula, method=method, simplify=False, jobs=jobs) for jobs in (1, 2))
-    assert (one.method, one.guarantee, one.log10) == (method, "interval", two.log10)
-    assert one.count / brute_force(formula) == pytest.approx(1, rel=0.05)
+def test_tilting_repeats_on_two_workers():
+    one, two = (satcount.count(MONOTONE, method="tilting", simplify=False, jobs=jobs) for jobs in (1, 2))
+    assert (one.method, one.guarantee, one.log10) == ("tilting", "interval", two.log10)
+    assert one.count / brute_force(MONOTONE) == pytest.approx(1, rel=0.05)
 
 
 def test_the_oracle_travels_and_keeps_its_limits():
-    support = support_of(MIXED)
-    oracle, order, seed = support.oracle, busiest_first(support), SeedSequence(1)
+    support = support_of(MONOTONE)
+    oracle, tilted, seed = support.oracle, tilted_literals(support), SeedSequence(1)
     assert pickle.loads(pickle.dumps(oracle)).draw(seed, 999, 10**6, Stop()) == oracle.draw(seed, 999, 10**6, Stop())
     with pytest.raises(Cancelled):
         oracle.draw(seed, 10**15, 10**6, Stop(0))
     with pytest.raises(OutOfWork):
-        oracle.climb_prefixes(order, 1, 3, seed, 100, 1000, Stop())
-    with pytest.raises(ValueError, match="must list the support"):
-        oracle.climb_prefixes([*order[1:], 20], 1, 3, seed, 100, NO_LIMIT, Stop())
+        oracle.plan_tilts(tilted, 1.0, seed, 100, 1000, Stop())
     with pytest.raises(ValueError, match="only the support"):
         oracle.plan_tilts([2 * 20], 1.0, seed, 100, NO_LIMIT, Stop())
     with pytest.raises(ValueError, match="do not fit"):
-        oracle.extend(np.zeros((1, 5), np.uint8), np.arange(22, dtype=np.int32), np.zeros(1, np.int32), Stop())
+        oracle.extend(np.zeros((1, 5), np.uint8), np.arange(21, dtype=np.int32), np.zeros(1, np.int32), Stop())

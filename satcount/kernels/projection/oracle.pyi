@@ -11,8 +11,6 @@ from satcount.kernels.stop import Stop
 class Oracle:
     work: int
     def __init__(self, clauses: Clauses, support: NDArray[np.uint8], log_odds: NDArray[np.float64]) -> None: ...
-    @property
-    def is_horn(self) -> bool: ...
     def draw(self, seed: SeedSequence, draws: int, call_work: int, stop: Stop) -> tuple[int, int, int]: ...
     def extend(
         self,
@@ -22,16 +20,6 @@ class Oracle:
         stop: Stop,
         writes: bool = False,
     ) -> int: ...
-    def climb_prefixes(
-        self,
-        order: Sequence[int],
-        moves: int,
-        block: int,
-        seed: SeedSequence,
-        particles: int,
-        most_work: int,
-        stop: Stop,
-    ) -> tuple[float, int]: ...
     def plan_tilts(
         self, tilted: Sequence[int], renewal: float, seed: SeedSequence, particles: int, most_work: int, stop: Stop
     ) -> tuple[list[dict[str, Any]], int]: ...

@@ -2,7 +2,7 @@
  *
  * From one level to the next the particles are weighed, resampled and moved. The product of the mean weights is an
  * unbiased estimate of the chance that a drawn assignment has a witness, provided that the ladder and the moves were
- * fixed beforehand. There are two ladders: ever longer prefixes of the support, and ever less tilted chances.
+ * fixed beforehand. The levels are ever less tilted chances.
  */
 #pragma once
 #include <numeric>
@@ -15,7 +15,7 @@ class Particles {
    public:
     Particles(const Question& question, i64 count, Random seeded, Budget& work)
         : size(count), random(seeded), budget(work), oracle(question, work), coins(question.problem.variables + 1),
-          sheets((count + LANES - 1) / LANES, oracle.at_rest()), before(coins.size()), weights(2 * count) {
+          sheets((count + LANES - 1) / LANES, oracle.at_rest()), before(coins.size()), weights(count) {
         extras.reserve(count);
     }
 
@@ -26,10 +26,9 @@ class Particles {
     Oracle oracle;
     std::vector<Coin> coins;          // by variable
     std::vector<Assignments> sheets;  // each holds the particles of one set of lanes
-    std::vector<Assignments> twins;   // a second candidate for each particle, if the ladder has such
     Assignments before;
-    std::vector<double> weights;  // of each particle, and then of its twin
-    Variables given;
+    std::vector<double> weights;  // by particle
+    Variables given;  // the support, in any order
 
     Lanes lanes_of(size_t sheet) const { return Lanes::first(size - i64(sheet) * LANES); }
 
@@ -49,7 +48,7 @@ class Particles {
             for (int at = 0; at < block; at++)
                 if (values[given[at]] ^ before[at]) asked |= oracle.broken_by(given[at], values);
             asked &= lanes_of(sheet);
-            Lanes refused = asked & ~oracle.decide(values, span_of(given), asked).yes;
+            Lanes refused = asked & ~oracle.decide(values, asked).yes;
             for (int at = 0; at < block; at++) values[given[at]].take(before[at], refused);
             kept += (lanes_of(sheet) & ~refused).count();
             budget.work += 50 + 15 * block;
@@ -62,75 +61,31 @@ class Particles {
         const double mean = std::accumulate(weights.begin(), weights.end(), 0.0) / double(size);
         if (!mean) return -INFINITY;
         double reached = -double(random.word() >> 11) * 0x1p-53;
-        i64 made = 0, last = 2 * size - 1;
+        i64 made = 0, last = size - 1;
         while (!weights[last]) last--;
         extras.clear();
-        for (i64 candidate = 0; candidate < 2 * size; candidate++) {
-            reached += weights[candidate] / mean;
-            i64 due = candidate >= last ? size : std::clamp(i64(std::ceil(reached)), made, size);
-            bool has_lane = due > made && !(candidate & 1 && weights[candidate - 1]);
-            extras.insert(extras.end(), due - made - has_lane, candidate);
-            weights[candidate] = has_lane, made = due;
+        for (i64 particle = 0; particle < size; particle++) {
+            reached += weights[particle] / mean;
+            i64 due = particle >= last ? size : std::clamp(i64(std::ceil(reached)), made, size);
+            bool survives = due > made;
+            extras.insert(extras.end(), due - made - survives, particle);
+            weights[particle] = survives, made = due;
         }
         for (i64 particle = 0; particle < size; particle++) {
-            if (weights[2 * particle] || weights[2 * particle + 1]) continue;
-            i64 source = extras.back() / 2;
-            const Assignments& from = (extras.back() & 1 ? twins : sheets)[source / LANES];
-            Assignments& to = sheets[particle / LANES];
+            if (weights[particle]) continue;
+            const i64 source = extras.back();
+            Assignments &from = sheets[source / LANES], &to = sheets[particle / LANES];
             for (size_t variable = 1; variable < to.size(); variable++)
                 to[variable].set(particle % LANES, from[variable][source % LANES]);
             extras.pop_back();
             budget.work += 2 * length(to);
         }
-        for (size_t sheet = 0; sheet < twins.size(); sheet++) {
-            Lanes replaced;
-            lanes_of(sheet).each([&](int lane) { replaced.set(lane, weights[2 * (sheet * LANES + lane) + 1]); });
-            for (size_t variable = 1; variable < coins.size(); variable++)
-                sheets[sheet][variable].take(twins[sheet][variable], replaced);
-        }
-        budget.work += 30 * size + 3 * i64(twins.size() * coins.size());
+        budget.work += 30 * size;
         return std::log(mean);
     }
 
    private:
-    std::vector<i64> extras;  // candidates, once for each offspring that needs another's lane
-};
-
-inline double chance_of(double log_odds) { return 1 / (1 + std::exp(-log_odds)); }
-
-/* Stochastic enumeration with moves. Level k holds the values of the first k variables that have a witness. */
-class Prefixes : public Particles {
-   public:
-    using Particles::Particles;
-
-    /* Gives the log of the estimate. */
-    double climb(const Variables& order, const double* log_odds, int moves, int block) {
-        if (!oracle.decide(before, span_of(given), Lanes::first(1)).yes) return -INFINITY;
-        for (Assignments& values : sheets)
-            for (size_t variable = 1; variable < values.size(); variable++)
-                values[variable] = Lanes::all(before[variable][0]);
-        twins = sheets;
-        double log_chance = 0;
-        for (Variable variable : order) {
-            if (budget.spent() || log_chance == -INFINITY) break;
-            for (int made = 0; made < moves && !given.empty(); made++) move(block);
-            given.push_back(variable);
-            coins[variable] = Coin(log_odds[variable]);
-            const double chances[] = {chance_of(-log_odds[variable]), chance_of(log_odds[variable])};
-            for (size_t sheet = 0; sheet < sheets.size(); sheet++) {
-                Assignments& twin = twins[sheet] = sheets[sheet];
-                twin[variable] = ~twin[variable];
-                Lanes asked = oracle.broken_by(variable, twin) & lanes_of(sheet);
-                Lanes forks = ~asked | oracle.decide(twin, span_of(given), asked).yes;
-                lanes_of(sheet).each([&](int lane) {
-                    double* pair = &weights[2 * (sheet * LANES + lane)];
-                    pair[0] = chances[!twin[variable][lane]], pair[1] = forks[lane] * chances[twin[variable][lane]];
-                });
-            }
-            log_chance += resample();
-        }
-        return log_chance;
-    }
+    std::vector<i64> extras;  // particles, once for each offspring that needs another's lane
 };
 
 struct Level {
@@ -216,8 +171,8 @@ class Tilts : public Particles {
         i64 hits = 0;
         for (size_t sheet = 0; sheet < sheets.size(); sheet++) {
             for (Variable variable : given) sheets[sheet][variable] = coins[variable].toss(random, budget.work);
-            Lanes yes = oracle.decide(sheets[sheet], span_of(given), lanes_of(sheet)).yes;
-            lanes_of(sheet).each([&](int lane) { weights[2 * (sheet * LANES + lane)] = yes[lane]; });
+            Lanes yes = oracle.decide(sheets[sheet], lanes_of(sheet)).yes;
+            lanes_of(sheet).each([&](int lane) { weights[sheet * LANES + lane] = yes[lane]; });
             hits += yes.count();
         }
         return double(hits) / double(size);
@@ -240,7 +195,7 @@ class Tilts : public Particles {
         }
         double top = *std::max_element(log_ratios.begin(), log_ratios.end());
         for (i64 particle = 0; particle < size; particle++)
-            weights[2 * particle] = std::exp(log_ratios[particle] - top);
+            weights[particle] = std::exp(log_ratios[particle] - top);
         budget.work += 20 * size + length(tilted) * (100 + 10 * length(sheets));
         return common + top;
     }
