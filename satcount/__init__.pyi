@@ -378,7 +378,7 @@ def reliability(
     target: Hashable | None = None, terminals: str | Iterable[Hashable] | None = None, directed: bool = False,
     read_as: Literal['edges', 'adjacency', 'lgl'] | None = None, curve: bool = False, spread: float | None = None,
     noise: Any = 'uniform', met_with: float | None = None,
-    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'spectrum', 'permutation'] = 'auto',
+    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'spectrum', 'permutation', 'sampling'] = 'auto',
     via: Literal['auto', 'direct', 'cnf'] = 'auto', emit_cnf: Path | None = None, epsilon: float = 0.05,
     delta: float = 0.05, time_limit: float = 60.0, seed: int = 1, jobs: int | None = None,
     require: Literal['exact', 'pac', 'interval'] | None = None, memory: int = 2000, verbose: bool = False,

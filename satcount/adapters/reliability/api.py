@@ -59,10 +59,11 @@ def reliability(network: GraphSource, **options: Any) -> Result:
 def _refuse_conflicts(options: Options) -> None:
     if options[VIA] == "cnf" and options[METHOD] in DIRECT_METHODS:
         raise InputError(f"the method {options[METHOD]} does not work with --via cnf")
+    if options[MET_WITH] is None and options[METHOD] == "sampling":
+        raise InputError("the method sampling works only with --met-with")
     if options[MET_WITH] is not None:
         conflicts = {
             "--via cnf": options[VIA] == "cnf",
-            "--method": options[METHOD] != "auto",
             "--emit-cnf": options.given(EMIT_CNF),
             "--curve": options[CURVE],
         }

@@ -9,14 +9,14 @@ from functools import partial
 import numpy as np
 
 from satcount import numbers
-from satcount.adapters.portfolio import task_of
 from satcount.adapters.reliability.network import Network, Reals
 from satcount.adapters.reliability.problem import NetworkFailure
+from satcount.adapters.running import count_problem
 from satcount.errors import InputError
 from satcount.kernels.stop import Stop
+from satcount.methods.options import METHOD
 from satcount.results.estimate import Estimate
 from satcount.schedule.run import Run
-from satcount.schedule.scheduler import settle
 from satcount.workers.recipe import Recipe, Replicate, Seed
 
 _RAREST_SAMPLED = 1e-3  # a rarer shortfall is found by bisection
@@ -49,9 +49,12 @@ def demand_met_with(network: Network, probability: float, run: Run) -> Estimate:
     shortfall = float(numbers.WIDE.subtract(1, Decimal(repr(probability))))
     if not network.fallible and network.spreads is None:
         return Estimate.exactly(numbers.rounded(Decimal(_intact_flow(network, run.stop)), 13), "exact")
-    if shortfall < _RAREST_SAMPLED and network.spreads is None:
-        return _by_bisection(network, shortfall, run)
-    return _by_order_statistics(network, shortfall, run)
+    method = run.options[METHOD]
+    if method == "sampling" or (method == "auto" and (shortfall >= _RAREST_SAMPLED or network.spreads is not None)):
+        return _by_order_statistics(network, shortfall, run)
+    if network.spreads is not None:
+        raise InputError("with --spread, --met-with takes only the method sampling")
+    return _by_bisection(network, shortfall, run)
 
 
 def _intact_flow(network: Network, stop: Stop) -> float:
@@ -137,7 +140,7 @@ def _clear_of(shortfall: float, network: Network, run: Run) -> Estimate | None:
     """The failure probability, known well enough to tell it from `shortfall`; None if time ran out first."""
     for attempt in itertools.count():
         probe = replace(run.branch(attempt).silent().proving(1 / 2), epsilon=0.5 / 4**attempt)
-        estimate = settle(task_of(NetworkFailure(network, wants_curve=False), "auto", probe), probe)
+        estimate = count_problem(NetworkFailure(network, wants_curve=False), probe)
         low, high = estimate.log_interval or (-math.inf, math.inf)
         if estimate.value is not None or not low <= math.log(shortfall) <= high:
             return estimate

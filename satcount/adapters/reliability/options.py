@@ -63,7 +63,7 @@ MET_WITH: Option[float | None] = Option(
 )  # fmt: skip
 NETWORK_METHOD = Option(
     METHOD.name, str, "auto", "auto, exact, splitting, se and the last two run on the network itself", "-m",
-    choices=(*METHODS, *DIRECT_METHODS),
+    choices=(*METHODS, *DIRECT_METHODS, "sampling"),
 )  # fmt: skip
 
 RELIABILITY_OPTIONS: tuple[Option[Any], ...] = (

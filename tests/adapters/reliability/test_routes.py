@@ -210,3 +210,9 @@ def test_the_demand_that_failing_edges_meet(probability, edges, unit):
 def test_bad_questions_are_refused_by_name(options, cause):
     with pytest.raises(InputError, match=cause):
         reliability(BRIDGE, **{"demand": 3, "failure": 0.1} | options)
+
+
+@pytest.mark.parametrize("method", ["sampling", "permutation"])
+def test_the_demand_can_be_asked_of_a_named_method(method):
+    result = reliability([(0, 1, 3)] * 4, terminals=[0, 1], failure=0.02, met_with=0.99, method=method, jobs=1)
+    assert (result.count, result.method) == (pytest.approx(9), method)
