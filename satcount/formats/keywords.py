@@ -29,10 +29,8 @@ def with_projection(written: WrittenFormula, projection: Any, resolve: Resolve, 
     projection = [projection] if isinstance(projection, str) else projection
     if not is_collection(projection):
         raise InputError(f"projection must be a collection of variables, not {described(projection)}")
-    shown, earlier = (
-        set(resolve([each for item in projection for each in _spelled_out(item, written)])),
-        written.formula.shown,
-    )
+    items = [each for item in projection for each in _spelled_out(item, written)]
+    shown, earlier = set(resolve(items)), written.formula.shown
     if min(shown, default=1) < 0:
         raise InputError(f"a projection lists variables, and {min(shown)} is negative")
     if earlier is not None and shown != set(earlier.tolist()):

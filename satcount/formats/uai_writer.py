@@ -15,7 +15,7 @@ _Factor = tuple[list[int], str]  # variables from 1, and the table, in which the
 
 def write_uai(formula: Formula, path: Path) -> None:
     """Value 1 is true. The formula's multiplier is left to the caller, since a table's entry could not hold it."""
-    if formula.shown is not None and len(formula.shown) < formula.variables:
+    if formula.hides_some:
         raise InputError("a UAI network cannot hold a projection")
     if formula.has_negative_weights:
         raise InputError("a UAI network cannot hold negative weights")

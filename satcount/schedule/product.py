@@ -6,15 +6,15 @@ from dataclasses import replace
 
 from satcount.results.estimate import Estimate, StandardError, multiplied
 from satcount.schedule.audit import cross_examined
+from satcount.schedule.pieces import Pieces
 from satcount.schedule.run import Run
-from satcount.schedule.scheduler import Scheduler, is_enough
 from satcount.schedule.task import Task
 from satcount.statistics.intervals import student_interval
 
 _WIDEST = 1.0  # in logarithms: a factor that is known no better than this counts as unknown
 
 
-class Product(Scheduler):
+class Product(Pieces):
     """Each factor's task is made from a run of its own: its seeds, and its part of epsilon, delta and the memory."""
 
     def __init__(self, name: str, run: Run, makers: Sequence[Callable[[Run], Task]]) -> None:
@@ -36,12 +36,12 @@ class Product(Scheduler):
     def is_decisive(self, finished: Task) -> bool:
         return finished.finding().value == 0
 
-    def shares(self) -> dict[Task, float]:
-        """The least known factor gets the most. Checks come last, so that none is spent on an interval that fails."""
-        unfinished = [task for task in self.factors if not task.finished]
-        if is_enough(self.finding(), self.run) and (owing := [task for task in unfinished if task.owes_checks()]):
-            return dict.fromkeys(owing, 1.0)
-        return {task: min(_WIDEST, task.finding().log_spread + 1e-3) for task in unfinished}
+    def unfinished(self) -> list[Task]:
+        return [task for task in self.factors if not task.finished]
+
+    def need_of(self, task: Task) -> float:
+        """The least known factor gets the most."""
+        return min(_WIDEST, task.finding().log_spread + 1e-3)
 
     def combined(self) -> Estimate:
         findings = [task.finding() for task in self.factors]
@@ -54,18 +54,6 @@ class Product(Scheduler):
         whole = multiplied([_pooled(sampled, self.run.delta * (1 - fallible / len(findings))), *others], method)
         # The pooled interval is narrower than the factors' together, so it may miss what none of them does.
         return cross_examined(whole, [Estimate("exact", certain=whole.certain)])
-
-    def work_left(self) -> float:
-        return sum(task.work_left() for task in self.factors if not task.finished)
-
-    def owes_checks(self) -> bool:
-        return any(task.owes_checks() for task in self.factors if not task.finished)
-
-    def close(self) -> None:
-        for task in self.factors:
-            if not task.finished:
-                task.close()
-        self.forget_finding()
 
 
 def _pooled(sampled: Sequence[Estimate], delta: float) -> Estimate:

@@ -6,32 +6,29 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from satcount.results.estimate import Estimate, Evidence
+from satcount.schedule.pieces import Pieces
 from satcount.schedule.run import Run
-from satcount.schedule.scheduler import Scheduler, is_enough
 from satcount.schedule.task import Task
 
 _LEAST_SHARE = 0.01
 
 
-class Total(Scheduler):
+class Total(Pieces):
     """Each term has an account of its own. There is an interval once every term has one, and it adds their ends."""
 
     def __init__(self, name: str, run: Run, terms: Sequence[Task]) -> None:
         super().__init__(run)
         self.name, self._terms = name, terms
 
-    def shares(self) -> dict[Task, float]:
+    def unfinished(self) -> list[Task]:
+        return [task for task in self._terms if not task.finished]
+
+    def need_of(self, task: Task) -> float:
         """The term that leaves the widest gap gets the most."""
-        unfinished, total = [task for task in self._terms if not task.finished], self.finding()
-        if is_enough(total, self.run) and (owing := [task for task in unfinished if task.owes_checks()]):
-            return dict.fromkeys(owing, 1.0)
-
-        def gap(term: Estimate) -> float:
-            if term.log_interval is None or term.log_value is None or total.log_value is None:
-                return 1
-            return max(term.log_spread * math.exp(term.log_value - total.log_value), _LEAST_SHARE * self.run.epsilon)
-
-        return {task: gap(task.finding()) for task in unfinished}
+        term, total = task.finding(), self.finding()
+        if term.log_interval is None or term.log_value is None or total.log_value is None:
+            return 1
+        return max(term.log_spread * math.exp(term.log_value - total.log_value), _LEAST_SHARE * self.run.epsilon)
 
     def combined(self) -> Estimate:
         terms = [term for task in self._terms if (term := task.finding()).value != 0]
@@ -49,17 +46,6 @@ class Total(Scheduler):
         low, high = np.logaddexp.reduce(np.array([term.log_interval for term in terms])).tolist()
         note = f"It is the sum of {len(terms):,} terms, each with an interval of its own."
         return Estimate(self.name, "interval", log_value, (low, high), log_lower, notes=(note,), evidence=evidence)
-
-    def work_left(self) -> float:
-        return sum(task.work_left() for task in self._terms if not task.finished)
-
-    def owes_checks(self) -> bool:
-        return any(task.owes_checks() for task in self._terms if not task.finished)
-
-    def close(self) -> None:
-        for task in self._terms:
-            task.close()
-        self.forget_finding()
 
 
 def _log_sum(logs: Iterable[float | None]) -> float | None:

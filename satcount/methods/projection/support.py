@@ -29,5 +29,5 @@ class Support:
         return Oracle(self.formula.clauses, mask, self.log_odds)
 
     def most_sheets(self, run: Run) -> int:
-        """That a replicate has room for. A particle has two bits for each variable, and a few numbers."""
+        """That a replicate has room for. It allows a particle two bits for each variable, and a few numbers."""
         return max(1, run.replicate_bytes // (LANES * (self.formula.variables // 4 + 64)))
