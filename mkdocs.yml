@@ -30,7 +30,8 @@ nav:
   - Tutorial: tutorial.md
   - Tasks:
       - Counting in Python: python.md
-      - Assumptions and marginals: many-questions.md
+      - Many questions of one formula: many-questions.md
+      - Circuits: circuits.md
       - Sampling: sampling.md
       - Replacing ApproxMC or Ganak: drop-in.md
       - Inference in networks: inference.md
@@ -44,6 +45,11 @@ nav:
       - Plots: plots.md
       - Workers and clusters: scale-out.md
       - Comparing counters: compare.md
+  - Guides:
+      - A product line: feature-models.md
+      - Learning ProbLog weights: problog.md
+      - A fault tree: fault-trees.md
+      - z3 bit-vectors: bit-vectors.md
   - Reference:
       - Results and options: results.md
       - Commands: commands.md

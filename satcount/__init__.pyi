@@ -5,6 +5,9 @@ from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from types import TracebackType
 from typing import Any, Literal, Self
 
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
 from satcount.adapters.own_tree.api import SearchTree
 from satcount.formats.inputs import GraphSource, MatrixSource, Number, Path, ProgramSource
 from satcount.formats.sources import FormulaSource
@@ -24,11 +27,12 @@ __all__ = ['count', 'sample', 'solve', 'infer', 'permanent', 'matchings', 'paths
 
 def count(
     source: FormulaSource, *,
-    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting'] = 'auto',
+    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'tilted-simulation'] = 'auto',
     projection: str | Iterable[Any] | None = None, weights: Mapping[Any, Number] | None = None,
-    variables: int | None = None, assume: int | str | Iterable[Any] | None = None, marginals: bool = False,
-    rational: bool = False, progress: Callable[[Result], object] | None = None, epsilon: float = 0.05,
-    delta: float = 0.05, time_limit: float = 60.0, seed: int = 1, jobs: int | None = None,
+    variables: int | None = None, assume: int | str | Iterable[Any] | None = None,
+    query: int | str | Iterable[Any] | None = None, marginals: bool = False, rational: bool = False,
+    progress: Callable[[Result], object] | None = None, epsilon: float = 0.05, delta: float = 0.05,
+    time_limit: float = 60.0, seed: int = 1, jobs: int | None = None,
     require: Literal['exact', 'pac', 'interval'] | None = None, memory: int = 2000, verbose: bool = False,
     scheduler: str | None = None, executor: Any | None = None, simplify: bool = True,
     oracle: Literal['glucose4', 'glucose3', 'minisat22', 'maplechrono', 'maplecm', 'cadical153', 'cadical195', 'pycosat'] | None = None,
@@ -41,16 +45,17 @@ def count(
     nesting: Literal['auto', 'tempered', 'count', 'clauses'] = 'auto',
     smoothing: Literal['power', 'linear', 'step'] = 'step', propagate: bool = True, learning_rate: float = 0.6,
 ) -> Result:
-    """Count the models of a DIMACS file, a list of clauses, a PySAT `CNF`, or a PySAT `Formula` over its atoms.
+    """Count the models of a file (DIMACS, UVL or a stored circuit), a list of clauses, or a PySAT `CNF` or `Formula`.
 
     Raises InputError, a ValueError, for input or options that cannot be used."""
 
 def sample(
     source: FormulaSource, n: int | None=None, *, samples: int = 1,
-    method: Literal['auto', 'exact', 'se', 'splitting', 'samplesearch'] = 'auto', whole_models: bool = False,
-    projection: str | Iterable[Any] | None = None, weights: Mapping[Any, Number] | None = None,
-    variables: int | None = None, assume: int | str | Iterable[Any] | None = None, epsilon: float = 0.05,
-    delta: float = 0.05, time_limit: float = 60.0, seed: int = 1, jobs: int | None = None,
+    method: Literal['auto', 'exact', 'se', 'splitting', 'samplesearch', 'mini-bucket', 'simulation'] = 'auto',
+    whole_models: bool = False, projection: str | Iterable[Any] | None = None,
+    weights: Mapping[Any, Number] | None = None, variables: int | None = None,
+    assume: int | str | Iterable[Any] | None = None, epsilon: float = 0.05, delta: float = 0.05,
+    time_limit: float = 60.0, seed: int = 1, jobs: int | None = None,
     require: Literal['exact', 'pac', 'interval'] | None = None, memory: int = 2000, verbose: bool = False,
     scheduler: str | None = None, executor: Any | None = None, simplify: bool = True,
     oracle: Literal['glucose4', 'glucose3', 'minisat22', 'maplechrono', 'maplecm', 'cadical153', 'cadical195', 'pycosat'] | None = None,
@@ -80,7 +85,7 @@ def infer(
     evidence: Path | Mapping[Any, int] | None = None, marginals: bool = False,
     read_as: Literal['uai', 'pyagrum', 'pgmpy'] | None = None, write_pr: Path | None = None,
     write_mar: Path | None = None,
-    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting'] = 'auto',
+    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'tilted-simulation'] = 'auto',
     via: Literal['auto', 'direct', 'cnf'] = 'auto', emit_cnf: Path | None = None, epsilon: float = 0.05,
     delta: float = 0.05, time_limit: float = 60.0, seed: int = 1, jobs: int | None = None,
     require: Literal['exact', 'pac', 'interval'] | None = None, memory: int = 2000, verbose: bool = False,
@@ -104,7 +109,7 @@ def infer(
 
 def permanent(
     matrix: MatrixSource, *, importance: Literal['uniform', 'sinkhorn', 'bethe'] | None = None,
-    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting'] = 'auto',
+    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'tilted-simulation'] = 'auto',
     via: Literal['auto', 'direct', 'cnf'] = 'auto', emit_cnf: Path | None = None, epsilon: float = 0.05,
     delta: float = 0.05, time_limit: float = 60.0, seed: int = 1, jobs: int | None = None,
     require: Literal['exact', 'pac', 'interval'] | None = None, memory: int = 2000, verbose: bool = False,
@@ -128,7 +133,7 @@ def matchings(
     graph: GraphSource, *, perfect: bool = False, directed: bool = False,
     read_as: Literal['edges', 'adjacency', 'lgl'] | None = None,
     importance: Literal['uniform', 'sinkhorn', 'bethe'] | None = None,
-    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting'] = 'auto',
+    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'tilted-simulation'] = 'auto',
     via: Literal['auto', 'direct', 'cnf'] = 'auto', emit_cnf: Path | None = None, epsilon: float = 0.05,
     delta: float = 0.05, time_limit: float = 60.0, seed: int = 1, jobs: int | None = None,
     require: Literal['exact', 'pac', 'interval'] | None = None, memory: int = 2000, verbose: bool = False,
@@ -151,7 +156,7 @@ def paths(
     max_length: float | None = None, directed: bool = False, lengths: bool = False, shorter_than: float | None = None,
     edge_lengths: bool = True, read_as: Literal['edges', 'adjacency', 'lgl'] | None = None,
     importance: Literal['uniform', 'bethe'] | None = None,
-    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting'] = 'auto',
+    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'tilted-simulation'] = 'auto',
     via: Literal['auto', 'direct', 'cnf'] = 'auto', emit_cnf: Path | None = None, epsilon: float = 0.05,
     delta: float = 0.05, time_limit: float = 60.0, seed: int = 1, jobs: int | None = None,
     require: Literal['exact', 'pac', 'interval'] | None = None, memory: int = 2000, verbose: bool = False,
@@ -176,7 +181,7 @@ def paths(
 def hamiltonian(
     graph: GraphSource, *, directed: bool = False, read_as: Literal['edges', 'adjacency', 'lgl'] | None = None,
     importance: Literal['uniform', 'sinkhorn', 'bethe'] | None = None,
-    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting'] = 'auto',
+    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'tilted-simulation'] = 'auto',
     via: Literal['auto', 'direct', 'cnf'] = 'auto', emit_cnf: Path | None = None, epsilon: float = 0.05,
     delta: float = 0.05, time_limit: float = 60.0, seed: int = 1, jobs: int | None = None,
     require: Literal['exact', 'pac', 'interval'] | None = None, memory: int = 2000, verbose: bool = False,
@@ -197,7 +202,7 @@ def hamiltonian(
 def colorings(
     graph: GraphSource, colors: int, *, directed: bool = False,
     read_as: Literal['edges', 'adjacency', 'lgl'] | None = None,
-    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting'] = 'auto',
+    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'tilted-simulation'] = 'auto',
     via: Literal['auto', 'direct', 'cnf'] = 'auto', emit_cnf: Path | None = None, epsilon: float = 0.05,
     delta: float = 0.05, time_limit: float = 60.0, seed: int = 1, jobs: int | None = None,
     require: Literal['exact', 'pac', 'interval'] | None = None, memory: int = 2000, verbose: bool = False,
@@ -217,7 +222,7 @@ def colorings(
 
 def independent_sets(
     graph: GraphSource, *, directed: bool = False, read_as: Literal['edges', 'adjacency', 'lgl'] | None = None,
-    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting'] = 'auto',
+    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'tilted-simulation'] = 'auto',
     via: Literal['auto', 'direct', 'cnf'] = 'auto', emit_cnf: Path | None = None, epsilon: float = 0.05,
     delta: float = 0.05, time_limit: float = 60.0, seed: int = 1, jobs: int | None = None,
     require: Literal['exact', 'pac', 'interval'] | None = None, memory: int = 2000, verbose: bool = False,
@@ -238,7 +243,7 @@ def independent_sets(
 def cliques(
     graph: GraphSource, size: int, *, directed: bool = False,
     read_as: Literal['edges', 'adjacency', 'lgl'] | None = None,
-    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting'] = 'auto',
+    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'tilted-simulation'] = 'auto',
     via: Literal['auto', 'direct', 'cnf'] = 'auto', emit_cnf: Path | None = None, epsilon: float = 0.05,
     delta: float = 0.05, time_limit: float = 60.0, seed: int = 1, jobs: int | None = None,
     require: Literal['exact', 'pac', 'interval'] | None = None, memory: int = 2000, verbose: bool = False,
@@ -258,7 +263,7 @@ def cliques(
 
 def walks(
     length: int, *, importance: Literal['uniform', 'flood'] | None = None,
-    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting'] = 'auto',
+    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'tilted-simulation'] = 'auto',
     via: Literal['auto', 'direct', 'cnf'] = 'auto', emit_cnf: Path | None = None, epsilon: float = 0.05,
     delta: float = 0.05, time_limit: float = 60.0, seed: int = 1, jobs: int | None = None,
     require: Literal['exact', 'pac', 'interval'] | None = None, memory: int = 2000, verbose: bool = False,
@@ -279,7 +284,7 @@ def walks(
 def linear_extensions(
     order: GraphSource, *, directed: bool = False, read_as: Literal['edges', 'adjacency', 'lgl'] | None = None,
     importance: Literal['uniform', 'jensen1', 'jensen2', 'jensen3', 'descendants', 'bethe'] | None = None,
-    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting'] = 'auto',
+    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'tilted-simulation'] = 'auto',
     via: Literal['auto', 'direct', 'cnf'] = 'auto', emit_cnf: Path | None = None, epsilon: float = 0.05,
     delta: float = 0.05, time_limit: float = 60.0, seed: int = 1, jobs: int | None = None,
     require: Literal['exact', 'pac', 'interval'] | None = None, memory: int = 2000, verbose: bool = False,
@@ -300,7 +305,7 @@ def linear_extensions(
 def degrees(
     source: GraphSource | None=None, *, graph: GraphSource | None = None,
     read_as: Literal['edges', 'adjacency', 'lgl'] | None = None, sample: int | None = None,
-    method: Literal['auto', 'sis', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting'] = 'auto',
+    method: Literal['auto', 'sis', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'tilted-simulation'] = 'auto',
     via: Literal['auto', 'direct', 'cnf'] = 'auto', emit_cnf: Path | None = None, epsilon: float = 0.05,
     delta: float = 0.05, time_limit: float = 60.0, seed: int = 1, jobs: int | None = None,
     require: Literal['exact', 'pac', 'interval'] | None = None, memory: int = 2000, verbose: bool = False,
@@ -327,7 +332,7 @@ def tables(
     sample: int | None = None, sampler: Literal['auto', 'rejection', 'metropolis'] = 'auto',
     statistic: str | Callable[[Any], Any] | None = None, quantiles: str | Iterable[float] = '0.025,0.5,0.975',
     draws: int | None = None,
-    method: Literal['auto', 'sis', 'blanchet', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting'] = 'auto',
+    method: Literal['auto', 'sis', 'blanchet', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'tilted-simulation'] = 'auto',
     via: Literal['auto', 'direct', 'cnf'] = 'auto', emit_cnf: Path | None = None, epsilon: float = 0.05,
     delta: float = 0.05, time_limit: float = 60.0, seed: int = 1, jobs: int | None = None,
     require: Literal['exact', 'pac', 'interval'] | None = None, memory: int = 2000, verbose: bool = False,
@@ -351,7 +356,7 @@ def tables(
 
 def integer(
     source: ProgramSource, *, score: Literal['distance', 'satisfied'] = 'distance', bounds: Any | None = None,
-    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting'] = 'auto',
+    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'tilted-simulation'] = 'auto',
     via: Literal['auto', 'direct', 'cnf'] = 'auto', emit_cnf: Path | None = None, epsilon: float = 0.05,
     delta: float = 0.05, time_limit: float = 60.0, seed: int = 1, jobs: int | None = None,
     require: Literal['exact', 'pac', 'interval'] | None = None, memory: int = 2000, verbose: bool = False,
@@ -378,7 +383,7 @@ def reliability(
     target: Hashable | None = None, terminals: str | Iterable[Hashable] | None = None, directed: bool = False,
     read_as: Literal['edges', 'adjacency', 'lgl'] | None = None, curve: bool = False, spread: float | None = None,
     noise: Any = 'uniform', met_with: float | None = None,
-    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'spectrum', 'permutation', 'sampling'] = 'auto',
+    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'tilted-simulation', 'spectrum', 'permutation', 'sampling'] = 'auto',
     via: Literal['auto', 'direct', 'cnf'] = 'auto', emit_cnf: Path | None = None, epsilon: float = 0.05,
     delta: float = 0.05, time_limit: float = 60.0, seed: int = 1, jobs: int | None = None,
     require: Literal['exact', 'pac', 'interval'] | None = None, memory: int = 2000, verbose: bool = False,
@@ -453,18 +458,19 @@ def expectation(
     variance."""
 
 class Counter:
-    """Many counts of one formula, in the shape of a PySAT solver. It serves one thread at a time.
+    """Many questions of one formula, in the shape of a PySAT solver. It serves one thread at a time.
 
-    Simplification, and the trace of an exact search where one ends, are kept until a clause is added. The source and
-    the options are those of `count`; `time_limit` holds for each call."""
+    It compiles the formula into a circuit where it can, and keeps that until a clause is added. It can be pickled.
+    The source and the options are those of `count`; `time_limit` holds for each call."""
 
     def __init__(
         self, bootstrap_with: FormulaSource=(), *,
-        method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting'] = 'auto',
+        method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'tilted-simulation'] = 'auto',
         projection: str | Iterable[Any] | None = None, weights: Mapping[Any, Number] | None = None,
-        variables: int | None = None, assume: int | str | Iterable[Any] | None = None, marginals: bool = False,
-        rational: bool = False, progress: Callable[[Result], object] | None = None, epsilon: float = 0.05,
-        delta: float = 0.05, time_limit: float = 60.0, seed: int = 1, jobs: int | None = None,
+        variables: int | None = None, assume: int | str | Iterable[Any] | None = None,
+        query: int | str | Iterable[Any] | None = None, marginals: bool = False, rational: bool = False,
+        progress: Callable[[Result], object] | None = None, epsilon: float = 0.05, delta: float = 0.05,
+        time_limit: float = 60.0, seed: int = 1, jobs: int | None = None,
         require: Literal['exact', 'pac', 'interval'] | None = None, memory: int = 2000, verbose: bool = False,
         scheduler: str | None = None, executor: Any | None = None, simplify: bool = True,
         oracle: Literal['glucose4', 'glucose3', 'minisat22', 'maplechrono', 'maplecm', 'cadical153', 'cadical195', 'pycosat'] | None = None,
@@ -477,7 +483,7 @@ class Counter:
         nesting: Literal['auto', 'tempered', 'count', 'clauses'] = 'auto',
         smoothing: Literal['power', 'linear', 'step'] = 'step', propagate: bool = True, learning_rate: float = 0.6,
     ) -> None:
-        """The options hold for each call of `count`."""
+        """The options hold for each call."""
 
     def add_clause(self, clause: Iterable[Any]) -> None:
         """Add a clause. Its literals are numbers, or PySAT's atoms and negated atoms."""
@@ -493,11 +499,12 @@ class Counter:
 
     def count(
         self, assumptions: int | str | Iterable[Any] | None=(), *,
-        method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting'] = 'auto',
+        method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'tilted-simulation'] = 'auto',
         projection: str | Iterable[Any] | None = None, weights: Mapping[Any, Number] | None = None,
-        variables: int | None = None, assume: int | str | Iterable[Any] | None = None, marginals: bool = False,
-        rational: bool = False, progress: Callable[[Result], object] | None = None, epsilon: float = 0.05,
-        delta: float = 0.05, time_limit: float = 60.0, seed: int = 1, jobs: int | None = None,
+        variables: int | None = None, assume: int | str | Iterable[Any] | None = None,
+        query: int | str | Iterable[Any] | None = None, marginals: bool = False, rational: bool = False,
+        progress: Callable[[Result], object] | None = None, epsilon: float = 0.05, delta: float = 0.05,
+        time_limit: float = 60.0, seed: int = 1, jobs: int | None = None,
         require: Literal['exact', 'pac', 'interval'] | None = None, memory: int = 2000, verbose: bool = False,
         scheduler: str | None = None, executor: Any | None = None, simplify: bool = True,
         oracle: Literal['glucose4', 'glucose3', 'minisat22', 'maplechrono', 'maplecm', 'cadical153', 'cadical195', 'pycosat'] | None = None,
@@ -510,7 +517,41 @@ class Counter:
         nesting: Literal['auto', 'tempered', 'count', 'clauses'] = 'auto',
         smoothing: Literal['power', 'linear', 'step'] = 'step', propagate: bool = True, learning_rate: float = 0.6,
     ) -> Result:
-        """Count the models that have these literals. Options, such as `marginals=True`, hold for this call."""
+        """Count the models that have these literals. Options, such as `marginals` or `weights`, hold for this call."""
+
+    def evaluate(self, weights: ArrayLike) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+        """The natural logarithms of the counts under a batch of weights, and their derivatives by each weight.
+
+        `weights[..., v - 1, 0]` weighs -v and `weights[..., v - 1, 1]` weighs v; none is negative. They take the place
+        of the formula's own. A hidden variable's weights do not count, and its derivatives are 0. Where a count is 0
+        its logarithm is -inf, and its derivatives are NaN. Raises TimeoutError if the formula does not compile in time."""
+
+    def most_probable(self, assumptions: int | str | Iterable[Any] | None=()) -> list[int] | None:
+        """A heaviest model that has these literals, as a literal of each shown variable. None if there is no model.
+
+        Raises TimeoutError if the formula does not compile in time."""
+
+    def sample(
+        self, n: int=1, assumptions: int | str | Iterable[Any] | None=(), *,
+        method: Literal['auto', 'exact', 'se', 'splitting', 'samplesearch', 'mini-bucket', 'simulation'] = 'auto',
+        whole_models: bool = False, projection: str | Iterable[Any] | None = None,
+        weights: Mapping[Any, Number] | None = None, variables: int | None = None,
+        assume: int | str | Iterable[Any] | None = None, epsilon: float = 0.05, delta: float = 0.05,
+        time_limit: float = 60.0, seed: int = 1, jobs: int | None = None,
+        require: Literal['exact', 'pac', 'interval'] | None = None, memory: int = 2000, verbose: bool = False,
+        scheduler: str | None = None, executor: Any | None = None, simplify: bool = True,
+        oracle: Literal['glucose4', 'glucose3', 'minisat22', 'maplechrono', 'maplecm', 'cadical153', 'cadical195', 'pycosat'] | None = None,
+        budget: int | None = None, guide: Literal['none', 'uniform', 'moment', 'bethe', 'mini-bucket'] | None = None,
+        rarity: float | None = None, sweeps: int | None = None,
+    ) -> Samples:
+        """Draw `n` models that have these literals. Options hold for this call.
+
+        Each call draws new ones, unless it is given a `seed`."""
+
+    def save(self, path: Path) -> None:
+        """Store the formula's circuit: in c2d's format if the name ends in `.nnf`, and else in satcount's own.
+
+        Raises TimeoutError if the formula does not compile in time."""
 
     def delete(self) -> None:
         """Free the formula and all that was kept of it, as leaving a `with` block does."""
@@ -518,3 +559,5 @@ class Counter:
     def __enter__(self) -> Self: ...
 
     def __exit__(self, kind: type | None, error: BaseException | None, traceback: TracebackType | None) -> None: ...
+
+    def __getstate__(self) -> dict[str, Any]: ...

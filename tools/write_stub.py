@@ -20,6 +20,9 @@ from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from types import TracebackType
 from typing import Any, Literal, Self
 
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
 from satcount.adapters.own_tree.api import SearchTree
 from satcount.formats.inputs import GraphSource, MatrixSource, Number, Path, ProgramSource
 from satcount.formats.sources import FormulaSource

@@ -239,6 +239,24 @@ cdef class Guide:
             stop.check()
         return log_sum, log_squares
 
+    def rows(self, seed, i64 count, Stop stop not None):
+        """The ends of such walks, as rows of values by variable. They follow the law of tables that are exact."""
+        cdef CGuide* guide = self.guide.get()
+        cdef vector[u16] values = vector[u16](count * guide.slots + 1)
+        cdef vector[double] ratios = vector[double](guide.most_values)
+        cdef i64 row
+        cdef Rng rng
+        if not self.keeps_all:
+            raise ValueError("the guide does not keep all values")
+        seed_rng(&rng, seed)
+        with nogil:
+            for row in range(count):
+                if stop.due():
+                    break
+                draw_path(guide, &values[row * guide.slots], ratios.data(), &rng)
+        stop.check()
+        return array_of(values.data(), count * guide.slots * sizeof(u16), "u2").reshape(count, guide.slots)
+
 
 cdef double draw_path(CGuide* guide, u16* node, double* ratios, Rng* rng) noexcept nogil:
     """Takes each move in proportion to its ratio. Gives the logarithm of the product of the ratios' sums."""

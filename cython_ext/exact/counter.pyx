@@ -1,24 +1,18 @@
 """Exact counting. The headers beside this file do the work; search.h is the place to start."""
 
-from libc.string cimport memcpy
 from libcpp.memory cimport unique_ptr
 from libcpp.vector cimport vector
 
 from satcount.kernels.arrays cimport array_of
 from satcount.kernels.common cimport i32, i64, u8, u32, u64
+from satcount.kernels.ddnnf.builder cimport Builder, Node, array_of_nodes
+from satcount.kernels.exact.packing cimport pack, unpacked
 from satcount.kernels.stop cimport Stop
 
-import struct
-
 from satcount.kernels.stop import Cancelled
-from satcount.numbers import ComplexFraction
 
 
 cdef extern from "exact/search.h" namespace "exact" nogil:
-    cdef cppclass Cnf:
-        u32 variables
-        Cnf(u32 variables, const u8* roles, const i32* literals, const i64* starts, i64 rows) except +
-
     cdef cppclass Cache:
         Cache(i64 bytes, u64 seed) except +
         void allow(i64 bytes)
@@ -27,10 +21,6 @@ cdef extern from "exact/search.h" namespace "exact" nogil:
     cdef cppclass Cube:
         vector[u32] literals
         double share
-
-    cdef cppclass Trace:
-        vector[u32] items
-        bint recording
 
     cdef cppclass AnySearch:
         void set_weight(u32 variable, u32 which, const u32* words, u32 size, bint sign) except +
@@ -46,7 +36,7 @@ cdef extern from "exact/search.h" namespace "exact" nogil:
         void clear_result()
         void add_to_result(const vector[u32]& words, bint sign) except +
 
-    AnySearch* new_search(const Cnf& cnf, int style, bint real, Cache& cache, Trace& trace) except +
+    AnySearch* new_search(const Cnf& cnf, int style, bint real, Cache& cache, Builder* builder) except +
 
 
 cdef extern from "exact/decomposition.h" namespace "exact" nogil:
@@ -63,37 +53,10 @@ cdef extern from "exact/decomposition.h" namespace "exact" nogil:
 
 cdef i64 SLICE_WORK = 5_000_000  # between two looks at the stop
 cdef i64 LONGEST_WIND_DOWN = 50_000_000
-REAL = struct.Struct("=dq")
-
-
-cdef tuple words_of(whole):
-    size = (whole.bit_length() + 31) // 32
-    return struct.unpack(f"<{size}I", abs(whole).to_bytes(4 * size, "little"))
-
-
-cdef object whole_of(list words, bint negative):
-    size = int.from_bytes(struct.pack(f"<{len(words)}I", *words), "little")
-    return -size if negative else size
-
-
-cdef tuple packed_gaussian(number):
-    """As in gaussian.h."""
-    imaginary = words_of(number.imag)
-    return words_of(number.real) + ((*imaginary, 2 * len(imaginary) + (number.imag < 0), 0) if imaginary else ())
-
-
-cdef object gaussian_of(list words, bint negative):
-    if not words or words[len(words) - 1]:
-        return whole_of(words, negative)
-    end = len(words) - 2
-    start = end - words[end] // 2
-    return ComplexFraction(whole_of(words[:start], negative), whole_of(words[start:end], words[end] % 2))
 
 
 cdef class Problem:
     """Clauses, and by variable a role: 0 hidden, 1 defined by the shown ones, 2 shown."""
-
-    cdef unique_ptr[Cnf] cnf
 
     def __init__(self, const u8[::1] roles, const i32[::1] literals, const i64[::1] starts):
         cdef const i32* first = &literals[0] if literals.shape[0] else NULL
@@ -144,14 +107,15 @@ cdef class Decomposition:
 
 
 cdef class Memory:
-    """What the searches on one problem share: the cache and, if they are `recording` instead of counting, the trace."""
+    """What the searches on one problem share: the cache and, if they are `recording` and not counting, the circuit."""
 
     cdef unique_ptr[Cache] cache
-    cdef Trace branches
+    cdef unique_ptr[Builder] builder
 
-    def __init__(self, i64 cache_bytes, u64 seed, bint recording=False):
+    def __init__(self, Problem problem not None, i64 cache_bytes, u64 seed, bint recording=False):
         self.cache.reset(new Cache(cache_bytes, seed))
-        self.branches.recording = recording
+        if recording:
+            self.builder.reset(new Builder(problem.cnf.get().variables))
 
     def allow(self, i64 cache_bytes):
         """The cache may now grow to this."""
@@ -161,12 +125,16 @@ cdef class Memory:
         """Before searches run in several threads at once. Not for recording ones."""
         self.cache.get().share()
 
-    def trace(self):
-        return array_of(self.branches.items.data(), self.trace_bytes, "i4")
+    def circuit(self, u32 root):
+        """The nodes under the result of a search. Nothing more can be recorded."""
+        cdef vector[Node] nodes
+        with nogil:
+            nodes = self.builder.get().finish(root)
+        return array_of_nodes(nodes)
 
     @property
-    def trace_bytes(self):
-        return 4 * self.branches.items.size()
+    def nodes(self):
+        return self.builder.get().inner() if self.builder.get() else 0
 
 
 cdef class Counter:
@@ -181,21 +149,17 @@ cdef class Counter:
 
     def __init__(self, Problem problem not None, Memory memory not None, int style, bint real=False):
         self.problem, self.memory, self.real = problem, memory, real
+        cdef Cache* cache = memory.cache.get()
         with nogil:
-            self.search.reset(new_search(problem.cnf.get()[0], style, real, memory.cache.get()[0], memory.branches))
+            self.search.reset(new_search(problem.cnf.get()[0], style, real, cache[0], memory.builder.get()))
 
     def set_weights(self, u32 variable, weights):
         """Of a shown variable when true, when false, and the two together. Only before the search starts."""
         cdef vector[u32] words
-        cdef bytes packed
+        cdef bint negative
         for which, weight in enumerate(weights):
-            if self.real:
-                packed = REAL.pack(*weight)
-                words.resize(REAL.size // 4)
-                memcpy(words.data(), <const char*>packed, REAL.size)
-            else:
-                words = packed_gaussian(weight)
-            self.search.get().set_weight(variable, which, words.data(), words.size(), not self.real and weight.real < 0)
+            negative = pack(weight, self.real, words)
+            self.search.get().set_weight(variable, which, words.data(), words.size(), negative)
 
     def follow(self, const float[::1] priorities not None):
         """Start again with a decomposition's priorities, and with all that was cached and learned."""
@@ -260,9 +224,7 @@ cdef class Counter:
     def result(self):
         cdef vector[u32] words
         cdef bint negative = self.search.get().result(words)
-        if self.real:
-            return REAL.unpack((<const char*>words.data())[:REAL.size])
-        return gaussian_of(words, negative)
+        return unpacked(words, negative, self.real)
 
     @property
     def work(self):

@@ -142,6 +142,26 @@ private:
 // A double with an exponent of its own, which neither overflows nor underflows.
 class Real {
 public:
+    Real() = default;
+    explicit Real(double value) : parts{value, 0} { keep_in_range(); }
+
+    void set_log(double log) {
+        const bool is_near = std::abs(log) < 100 || log == -INFINITY;
+        parts.exponent = is_near ? 0 : i64(log / LOG_2);
+        parts.mantissa = std::exp(log - LOG_2 * double(parts.exponent));
+    }
+
+    double over(const Real& divisor) const {
+        const double ratio = parts.mantissa / divisor.parts.mantissa;
+        const i64 gap = std::clamp<i64>(parts.exponent - divisor.parts.exponent, -3000, 3000);
+        return gap ? std::ldexp(ratio, int(gap)) : ratio;
+    }
+
+    double log_over(const Real& divisor) const {
+        const double ratio = over(divisor);
+        return std::isnormal(ratio) ? std::log(ratio) : log() - divisor.log();
+    }
+
     void set(u32 value) { parts = {double(value), 0}; }
     bool is_zero() const { return parts.mantissa == 0; }
     u32 words() const { return 4; }

@@ -8,6 +8,8 @@
 // A search counts the models within a cube: at first the empty one. It can break off and leave what it has not counted
 // as disjoint cubes, which any search of the same formula can take up.
 #pragma once
+#include <utility>
+
 #include "lookahead.h"
 #include "progress.h"
 #include "small_counters.h"
@@ -44,12 +46,13 @@ public:
 template <class Number>
 class Search final : public AnySearch {
 public:
-    Search(const Cnf& cnf, Style style, Cache& cache, Trace& trace)
+    Search(const Cnf& cnf, Style style, Cache& cache, ddnnf::Builder* builder)
         : style(style), learning(style != Style::PLAIN), roles(roles_for(cnf, learning)), weights(cnf.variables),
           solver(cnf, solving), components(cnf, roles, solver.values, cache.seed),
           branching(cnf, roles, components, solver),
           small(components, roles, solver.values, weights, cache, largest_small(style)),
-          cache(cache), trace(trace), frames(1) {
+          cache(cache), builder(builder), frames(1) {
+        if constexpr (IS_TRACED) Traced::builder = builder, weigh_by_literals(weights, cnf.roles);
         start_on({});
     }
 
@@ -85,8 +88,12 @@ public:
     }
 
     bool advance(i64 more_work) override {
+        Traced::builder = builder;
         work_limit = work() + more_work;
-        while (!finished && work() < work_limit) step();
+        while (!finished && work() < work_limit) {
+            step();
+            if constexpr (IS_TRACED) own_work += std::exchange(builder->work, 0);
+        }
         return finished;
     }
 
@@ -206,7 +213,7 @@ private:
     Lookahead lookahead{solver};
     BranchShares shares;
     Cache& cache;
-    Trace& trace;
+    ddnnf::Builder* builder;
     std::vector<Frame> frames;  // never shrinks, so that the numbers keep their buffers
     std::vector<Component> pending;
     std::vector<u32> missed;
@@ -276,7 +283,7 @@ private:
 
     void enter(const Component& component) {
         i64 before = work();
-        if (!IS_TRACED && small.count(component, found)) {
+        if (small.count(component, found)) {
             cache.store(component.key, found, work() - before, own_work);
             own_work += frames[depth].product.multiply(found);
             return;
@@ -314,8 +321,7 @@ private:
 
     void add_branch(Frame& frame) {
         own_work += frame.product.gather();
-        if constexpr (IS_TRACED) frame.total.add(frame.product.latest, trace);
-        else frame.total.add(frame.product.latest);
+        frame.total.add(frame.product.latest);
         own_work += 2 * i64(frame.total.words());
     }
 
@@ -362,15 +368,7 @@ private:
         frame.expanded = true;
     }
 
-    void weigh(Product<Traced>& product) {
-        product.set(1);
-        Traced& branch = product.latest;
-        for (Variable variable : components.loose) branch.note_free(variable);
-        for (Variable variable : components.assigned) branch.note_literal(variable, solver.values[2 * variable] < 0);
-    }
-
-    template <class Count>
-    void weigh(Product<Count>& product) {
+    void weigh(Product<Number>& product) {
         product.set(1);
         u32 doublings = 0;
         for (Variable variable : components.loose) {
@@ -399,11 +397,11 @@ private:
     }
 };
 
-// With a trace that is recording, the search writes its branches there instead of counting.
-inline AnySearch* new_search(const Cnf& cnf, int style, bool real, Cache& cache, Trace& trace) {
-    if (trace.recording) return new Search<Traced>(cnf, Style(style), cache, trace);
-    if (real) return new Search<Real>(cnf, Style(style), cache, trace);
-    return new Search<Gaussian>(cnf, Style(style), cache, trace);
+// With a builder, the search makes a circuit there instead of counting, and its result is the root.
+inline AnySearch* new_search(const Cnf& cnf, int style, bool real, Cache& cache, ddnnf::Builder* builder) {
+    if (builder) return new Search<Traced>(cnf, Style(style), cache, builder);
+    if (real) return new Search<Real>(cnf, Style(style), cache, builder);
+    return new Search<Gaussian>(cnf, Style(style), cache, builder);
 }
 
 }  // namespace exact

@@ -257,14 +257,12 @@ private:
         ++shared.branches;
         if (!propagate(free, open, trues, falses)) return ++shared.conflicts, product;
         product.set(1);
-        ((trues | falses) & weighted).for_each([&](u32 variable) {
-            work += product.multiply(weights[variable][falses.has(variable)]);
-        });
+        Variables loose;
         u32 first = part_count, doublings = 0;
         while (free) {
             u32 start = free.lowest();
             if (!(vertices[start].neighbours & free) && !(vertices[start].clauses & open)) {
-                if (weighted.has(start)) product.multiply(weights[start][2]);
+                if (weighted.has(start)) loose.add(start);
                 else doublings += shown.has(start);
                 free -= Variables::of(start);
                 work += 8;
@@ -287,6 +285,14 @@ private:
         }
         part_count = first;
         work += 30;
+        if (!weighted || product.is_zero()) return product;
+        // Last and by themselves, so that a circuit has no node for a dead end, and shares those of equal literals.
+        Number own;
+        own.set(1);
+        ((trues | falses | loose) & weighted).for_each([&](u32 variable) {
+            work += own.multiply(weights[variable][loose.has(variable) ? 2 : falses.has(variable)]);
+        });
+        product.multiply(own);
         return product;
     }
 };

@@ -21,7 +21,7 @@ public:
     // False if the component is too large, or would take too long for one step. The general search then branches on it.
     bool count(const Component& component, Number& total) {
         u32 size = component.variables.size();
-        if constexpr (std::is_same_v<Number, Gaussian>) {
+        if constexpr (IS_WHOLE) {
             if (size > largest && is_one_plain_clause(component)) {
                 Gaussian minus_one;
                 const u32 one = 1;
@@ -30,7 +30,7 @@ public:
                 return true;
             }
         }
-        if (size > largest || (!IS_REAL && weights.any())) return false;
+        if (size > largest || (IS_WHOLE && weights.any())) return false;
         u32 clauses = component.longs.size();
         for (const ShortClause& clause : shared.components.shorts_of(component))
             clauses += clause.literals[2] != FALSE_LITERAL;
@@ -46,9 +46,9 @@ public:
     }
 
 private:
-    static constexpr bool IS_REAL = std::is_same_v<Number, Real>;
+    static constexpr bool IS_WHOLE = std::is_same_v<Number, Gaussian>;
     static constexpr i64 STEP_WORK = 5000000;
-    using Small = std::conditional_t<IS_REAL, Real, Compact>;
+    using Small = std::conditional_t<IS_WHOLE, Compact, Number>;
 
     SmallShared shared;
     const Weights<Number>& weights;
@@ -69,8 +69,8 @@ private:
     bool count_with(std::unique_ptr<Counter>& counter, const Component& component, Number& total) {
         if (!counter) counter = std::make_unique<Counter>(shared);
         counter->load(component, [&]([[maybe_unused]] Variable variable) -> const Small* {
-            if constexpr (IS_REAL) return weights.of(variable);
-            else return nullptr;
+            if constexpr (IS_WHOLE) return nullptr;
+            else return weights.of(variable);
         });
         Small count;
         if (!counter->count(STEP_WORK, count)) return false;

@@ -1,49 +1,60 @@
-// A search that counts in `Traced` numbers writes down its branches instead. ddnnf.pyx reads them.
+// Whatever counts in `Traced` numbers writes down its sums and products instead, and so compiles a circuit.
 #pragma once
-#include "cnf.h"
+#include "ddnnf/builder.h"
+#include "numbers.h"
 
 namespace exact {
 
-// For each branch that has a model: its node, the lengths of its three lists, and the lists.
-struct Trace {
-    std::vector<u32> items;
-    u32 nodes = 2;
-    bool recording = false;
-};
-
-// As a total it is a node: 0 for no model, 1 for the empty model, or one of the trace's. As a product it is a branch.
+// A node of the circuit that this thread is building.
 class Traced {
 public:
-    void set(u32 value) { node = value, literals.clear(), free.clear(), children.clear(); }
-    bool is_zero() const { return !node; }
+    static inline thread_local ddnnf::Builder* builder = nullptr;
+    u32 node = ddnnf::NEVER;
+
+    void set(u32 value) { node = value; }
+    bool is_zero() const { return node == ddnnf::NEVER; }
     bool sign() const { return false; }
     double log() const { return 0; }
-    u32 words() const { return 1; }
-    void pack(u32* words) const { words[0] = node; }
-    void unpack(const u32* words, u32, bool) { set(words[0]); }
+    u32 words() const { return !is_zero(); }
+    void pack(u32* words) const { std::fill_n(words, this->words(), node); }
+    void unpack(const u32* words, u32 size, bool) { node = size ? words[0] : ddnnf::NEVER; }
+    void double_up(u32) {}  // each variable that is counted has its literals as weights
+    i64 multiply(const Traced& other) { return node = builder->product(node, other.node), 0; }
+    void add(const Traced& other) { node = builder->sum(node, other.node); }
+};
 
-    void note_literal(Variable variable, bool negative) { literals.push_back(negative ? 0 - variable : variable); }
-    void note_free(Variable variable) { free.push_back(variable); }
+// It makes no node until all factors are known, since one of them may be 0.
+template <>
+class Product<Traced> {
+public:
+    Traced latest;
 
-    i64 multiply(const Traced& other) {
-        if (other.node > 1) children.push_back(other.node);
-        else node *= other.node;
+    void set(u32 value) { latest.set(value), factors.clear(); }
+    bool is_zero() const { return latest.is_zero(); }
+    double log() const { return 0; }
+
+    i64 multiply(const Traced& factor) {
+        if (factor.is_zero()) set(0);
+        else if (factor.node != ddnnf::ALWAYS) factors.push_back(factor.node);
         return 2;
     }
 
-    void add(const Traced& branch, Trace& trace) {
-        if (branch.is_zero()) return;
-        if (is_zero()) node = trace.nodes++;
-        std::vector<u32>& items = trace.items;
-        const std::vector<u32>* lists[] = {&branch.literals, &branch.free, &branch.children};
-        items.push_back(node);
-        for (auto* list : lists) items.push_back(u32(list->size()));
-        for (auto* list : lists) items.insert(items.end(), list->begin(), list->end());
+    i64 gather() {
+        if (!is_zero() && !factors.empty()) set(Traced::builder->product_of(factors));
+        return 0;
     }
 
 private:
-    u32 node = 0;
-    std::vector<u32> literals, free, children;
+    std::vector<u32> factors;
 };
+
+// Gives each shown variable its literals as weights.
+inline void weigh_by_literals(Weights<Traced>& weights, const std::vector<u8>& roles) {
+    for (Variable variable = 1; variable < roles.size(); ++variable) {
+        if (roles[variable] != SHOWN) continue;
+        for (u32 sign : {0, 1}) weights.slot(variable, sign).set(2 * variable + sign);
+        weights.slot(variable, 2).set(Traced::builder->either(variable));
+    }
+}
 
 }  // namespace exact

@@ -123,7 +123,7 @@ class Linear {
     std::vector<uint8_t> outside;
     // Of the system in hand:
     std::vector<int> solved, columns;
-    std::vector<std::vector<uint64_t>> rows;  // a bit for each column, then one for the parity
+    std::vector<std::vector<uint64_t>> rows, solved_rows;  // a bit for each column, then one for the parity
 
     bool is_hidden(Variable variable) const { return problem.roles[variable] == HIDDEN; }
     bool is_solvable(Variable variable) const { return !outside[variable] && problem.roles[variable] != WEIGHTED; }
@@ -146,6 +146,11 @@ class Linear {
             if (replace || length(row.variables) <= 2) encode(row);
         if (!replace) return;
         for (Variable variable : solved) problem.roles[variable] = HIDDEN;
+        for (const std::vector<uint64_t>& bits : solved_rows) {
+            Xor row = sparse(bits);
+            row.variables[0] *= row.odd ? 1 : -1;
+            problem.solved_rows.push_back(std::move(row.variables));
+        }
         for (int index : system)
             for (int clause : xors[index].clauses) replaced[clause] = 1;
     }
@@ -202,7 +207,7 @@ class Linear {
         return true;
     }
 
-    /* To reduced echelon form. A row that was solved for its first variable is left empty. */
+    /* To reduced echelon form. A row that was solved for its first variable moves to `solved_rows`. */
     bool eliminate() {
         std::vector<int> leaving;
         for (int column = 0, rank = 0; column < length(columns) && rank < length(rows); column++) {
@@ -224,7 +229,8 @@ class Linear {
             }
             rank++;
         }
-        for (int index : leaving) rows[index].clear();
+        solved_rows.assign(leaving.size(), {});
+        for (int at = 0; at < length(leaving); at++) solved_rows[at].swap(rows[leaving[at]]);
         return true;
     }
 

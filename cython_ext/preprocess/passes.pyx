@@ -19,7 +19,7 @@ cdef extern from *:
 cdef extern from * namespace "preprocess" nogil:
     void solve_linear(Problem&, Budget&) except +
     void close_congruences(Problem&, Budget&) except +
-    void sweep(Problem&, Budget&) except +
+    void sweep(Problem&, bint equivalences, Budget&) except +
     vector[int] recover_circuit(Problem&, Budget&) except +
     void shrink_support(Problem&, const vector[int]& inputs, Budget&) except +
     void define_hidden(Problem&, Budget&) except +
@@ -49,6 +49,11 @@ cdef class Passes:
     def was_cut_short(self):
         return self.problem.was_cut_short or self.budget.work >= self.budget.limit
 
+    @property
+    def solved_rows(self):
+        """The XORs that `solve_linear` has taken out. Each gives a variable that left from those that stayed."""
+        return self.problem.solved_rows
+
     def result(self):
         """The literals, the starts of the clauses and the roles. Raises Cancelled if the stop cut a pass short."""
         self.stop.check()
@@ -71,10 +76,10 @@ cdef class Passes:
         with nogil:
             close_congruences(self.problem, self.budget)
 
-    def sweep(self, i64 work):
+    def sweep(self, i64 work, bint equivalences=True):
         self.begin(work)
         with nogil:
-            sweep(self.problem, self.budget)
+            sweep(self.problem, equivalences, self.budget)
 
     def recover_circuit(self, i64 work):
         """Gives the inputs, the likeliest first."""

@@ -34,6 +34,7 @@ struct Problem {
     u32 variables = 0;
     std::vector<Literals> clauses;
     std::vector<uint8_t> roles;
+    std::vector<std::vector<int32_t>> solved_rows;  // XORs that have left, each with an odd number of true literals
     bool was_cut_short = false;  // more work might have made it simpler
 
     void load(u32 count, const int32_t* literals, const int64_t* starts, int64_t rows, const uint8_t* given_roles) {

@@ -10,6 +10,7 @@ cdef extern from "preprocess/problem.h" namespace "preprocess" nogil:
         u32 variables
         vector[vector[u32]] clauses
         vector[u8] roles
+        vector[vector[i32]] solved_rows
         bint was_cut_short
         void load(u32 count, const i32* literals, const i64* starts, i64 rows, const u8* roles) except +
         void store(i32* literals, i64* starts)

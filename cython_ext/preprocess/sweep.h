@@ -13,7 +13,7 @@ class Sweep {
         : problem(given), budget(work), solver(given.variables, work), first(given.variables + 1, 0),
           leader(first), split(first), alone(given.variables + 1, 0) {}
 
-    void run() {
+    void run(bool equivalences) {
         if (!solver.add_clauses(problem.clauses)) return;
         for (Variable variable = 1; variable <= problem.variables; variable++)
             if (problem.counted(variable)) solver.activity.bump(variable, 1e-3);
@@ -25,12 +25,12 @@ class Sweep {
             patience.renew();
             for (bool backbone : {true, false})
                 for (Variable variable = 1; variable <= problem.variables && !budget.spent() && credit > 0; variable++)
-                    if (settle(variable, backbone)) patience.renew();
+                    if ((backbone || equivalences) && settle(variable, backbone)) patience.renew();
             // The easy answers and their learned clauses help with the hard ones, which now get what is left.
             most_conflicts = INT32_MAX;
             for (bool backbone : {true, false})
                 for (Variable variable = 1; variable <= problem.variables && !budget.spent(); variable++)
-                    if (settle(variable, backbone)) patience.renew();
+                    if ((backbone || equivalences) && settle(variable, backbone)) patience.renew();
         }
         solver.backtrack(0);
         for (Literal lit : solver.trail) proved.push_back({lit});
@@ -97,7 +97,7 @@ class Sweep {
     }
 };
 
-inline void sweep(Problem& problem, Budget& budget) { Sweep(problem, budget).run(); }
+inline void sweep(Problem& problem, bool equivalences, Budget& budget) { Sweep(problem, budget).run(equivalences); }
 
 /* Denies a clause's literals one by one and propagates the other clauses. A conflict shows a shorter clause; a literal
  * that comes out true shows the clause to be redundant. */

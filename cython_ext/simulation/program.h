@@ -19,16 +19,29 @@ struct Instruction {
 struct Program {
     std::vector<Instruction> code;
     std::vector<uint8_t> computed;  // by variable; the others are inputs
+    std::vector<uint32_t> outputs;  // by variable, if all are wanted: its operand after the last instruction
     int registers = 1;
 };
 
 class Compiler {
    public:
+    std::vector<Instruction> code;   // until `with_registers`, each instruction's place is its register
+    std::vector<uint32_t> operands;  // by variable
+
     Compiler(const Problem& given, const Netlist& found, const double* odds)
-        : problem(given), netlist(found), log_odds(odds), operands(given.variables + 1, UNSET),
+        : operands(given.variables + 1, UNSET), problem(given), netlist(found), log_odds(odds),
           settled(found.repeated) {}
 
-    Program compile(const std::vector<Step>& steps) {
+    Program compile(const std::vector<Step>& steps, bool wants_all) {
+        translate(steps, wants_all);
+        Program program = with_registers(wants_all);
+        program.computed.assign(operands.size(), 0);
+        for (Step step : steps) program.computed[step.output] = 1;
+        return program;
+    }
+
+    /* If it `wants_all`, the inputs that nothing reads are drawn too. */
+    void translate(const std::vector<Step>& steps, bool wants_all) {
         std::vector<int> stage(problem.variables + 1, 0), clause_stage;
         for (int at = 0; at < length(steps); at++) stage[steps[at].output] = at + 1;
         for (const Literals& clause : problem.clauses) {
@@ -45,9 +58,8 @@ class Compiler {
             for (int index : due[at])
                 if (!settled[index]) check(problem.clauses[index]);
         }
-        Program program = with_registers();
-        for (int at : stage) program.computed.push_back(at > 0);
-        return program;
+        operands[0] = ALWAYS;
+        for (Variable variable = 1; wants_all && variable <= problem.variables; variable++) operand(2 * variable);
     }
 
    private:
@@ -55,9 +67,7 @@ class Compiler {
     const Problem& problem;
     const Netlist& netlist;
     const double* log_odds;
-    std::vector<Instruction> code;   // until `with_registers`, each instruction's place is its register
-    std::vector<uint32_t> operands;  // by variable
-    std::vector<uint8_t> settled;    // by clause: it is repeated, or the way that a gate is computed satisfies it
+    std::vector<uint8_t> settled;  // by clause: it is repeated, or the way that a gate is computed satisfies it
 
     uint32_t emit(Operation operation, uint32_t first, uint32_t second) {
         code.push_back({operation, 0, first, second});
@@ -128,9 +138,20 @@ class Compiler {
     }
 
     /* Goes backwards: a value gets a register at its last use, and gives it back where it is made. */
-    Program with_registers() {
+    Program with_registers(bool wants_all) {
         Program program;
         std::vector<int> held(code.size(), 0), vacant;
+        auto hold = [&](uint32_t source) {
+            int& place = held[source >> 1];
+            if (source > NEVER && !place) {
+                if (vacant.empty()) vacant.push_back(program.registers++);
+                place = vacant.back();
+                vacant.pop_back();
+            }
+            return 2 * place + (source & 1);
+        };
+        if (wants_all)
+            for (uint32_t source : operands) program.outputs.push_back(hold(source));
         for (size_t at = code.size() - 1; at > 0; at--) {
             Instruction instruction = code[at];
             if (instruction.operation != CHECK) {
@@ -138,15 +159,7 @@ class Compiler {
                 vacant.push_back(instruction.target = held[at]);
             }
             if (instruction.operation != DRAW)
-                for (uint32_t* source : {&instruction.first, &instruction.second}) {
-                    int& place = held[*source >> 1];
-                    if (*source > NEVER && !place) {
-                        if (vacant.empty()) vacant.push_back(program.registers++);
-                        place = vacant.back();
-                        vacant.pop_back();
-                    }
-                    *source = 2 * place + (*source & 1);
-                }
+                for (uint32_t* source : {&instruction.first, &instruction.second}) *source = hold(*source);
             program.code.push_back(instruction);
         }
         std::reverse(program.code.begin(), program.code.end());
@@ -155,11 +168,12 @@ class Compiler {
 };
 
 /* False where the shown variables are not seen to fix the others, or the stop came due. */
-inline bool compile_circuit(const Problem& problem, const double* log_odds, Budget& budget, Program& program) {
+inline bool compile_circuit(const Problem& problem, const double* log_odds, bool wants_all, Budget& budget,
+                            Program& program) {
     Netlist netlist(problem, budget);
     Orientation orientation(problem, netlist, log_odds, budget);
     if (budget.stopped() || !orientation.shown_fix_all()) return false;
-    program = Compiler(problem, netlist, log_odds).compile(orientation.steps());
+    program = Compiler(problem, netlist, log_odds).compile(orientation.steps(), wants_all);
     budget.work += 20 * problem.size();
     return true;
 }

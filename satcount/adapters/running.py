@@ -100,11 +100,10 @@ def _emit(problem: Problem, run: Run) -> Formula | None:
     path = run.options[EMIT_CNF]
     if path is None:
         return None
-    if not isinstance(path, str | os.PathLike) or path == "-":  # standard output is for the answer
-        raise InputError(f"emit cnf must be the path of a file, not {path!r}")
-
     from satcount.formats.dimacs import write_dimacs
+    from satcount.formats.output import check_target
 
+    check_target(EMIT_CNF.flag, path)
     formula = formula_of(problem, run)
     write_dimacs(formula, path)
     return formula

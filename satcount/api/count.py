@@ -2,11 +2,12 @@
 
 from typing import Any
 
+from satcount.api.asking import query_of, task_of
 from satcount.api.sources import Source
-from satcount.counting.formula import count_formula
+from satcount.counting.asking import answer_afresh
 from satcount.counting.options import COUNT_OPTIONS
 from satcount.formats.sources import FormulaSource
-from satcount.methods.options import ASSUME, MARGINALS, METHOD
+from satcount.methods.options import ASSUME, METHOD
 from satcount.methods.sampling.reduced import assuming
 from satcount.options import Options
 from satcount.options.keywords import takes
@@ -18,7 +19,7 @@ from satcount.schedule.supervisor import supervise
 
 @takes(COUNT_OPTIONS)
 def count(source: FormulaSource, **options: Any) -> Result:
-    """Count the models of a DIMACS file, a list of clauses, a PySAT `CNF`, or a PySAT `Formula` over its atoms.
+    """Count the models of a file (DIMACS, UVL or a stored circuit), a list of clauses, or a PySAT `CNF` or `Formula`.
 
     Raises InputError, a ValueError, for input or options that cannot be used.
 
@@ -28,13 +29,11 @@ def count(source: FormulaSource, **options: Any) -> Result:
     checked, origin = Options(COUNT_OPTIONS, options), Source()
 
     def work(run: Run) -> Estimate:
-        formula = origin.stated(origin.load(source, run.warn, run.stop), checked, run.warn)
-        run.set_task(formula.task)
-        formula = assuming(formula, origin.assumed(checked[ASSUME], formula))
-        if checked[MARGINALS]:
-            from satcount.counting.marginals import count_with_marginals
-
-            return count_with_marginals(formula, run, checked[METHOD])
-        return count_formula(formula, run, checked[METHOD])
+        formula = origin.stated(origin.load(source, run.warn, run.stop, keeps_circuit=True), checked, run.warn)
+        assumptions, query = origin.assumed(checked[ASSUME], formula), query_of(origin, formula, checked)
+        run.set_task(task_of(formula, query))
+        if origin.has_circuit:
+            return origin.questions(formula, compiles=False).answer(formula, assumptions, query, run)
+        return answer_afresh(assuming(formula, assumptions), query, run)
 
     return origin.restated(supervise(work, checked, checked[METHOD]))

@@ -1,17 +1,19 @@
 """`satcount.solve`."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from satcount.api.sources import Source
-from satcount.formats.sources import FormulaSource
-from satcount.methods.splitting.decision import decide
+from satcount.formats.sources import FormulaSource, with_stored_clauses
+from satcount.methods.splitting.decision import Decision, decide
 from satcount.methods.splitting.solve_options import SOLVE_OPTIONS
 from satcount.options import Options
 from satcount.options.keywords import takes
 from satcount.options.run import SEED
 from satcount.results.solution import Solution
+from satcount.schedule.run import Run
 from satcount.schedule.supervisor import Supervisor
 
 
@@ -27,7 +29,13 @@ def solve(source: FormulaSource, **options: Any) -> Solution:
     """
     checked = Options(SOLVE_OPTIONS, options)
     supervisor, origin = Supervisor(checked, "splitting"), Source()
-    decision = supervisor.call(lambda run: decide(origin.load(source, run.warn, run.stop), run))
+
+    def work(run: Run) -> Decision:
+        formula = origin.load(source, run.warn, run.stop, keeps_circuit=True)
+        found = decide(with_stored_clauses(formula, origin.written, run.warn) if origin.written else formula, run)
+        return found if found.values is None else replace(found, values=found.values[: formula.variables])
+
+    decision = supervisor.call(work)
     if decision is None:
         return Solution("unknown", None, "splitting", checked[SEED], supervisor.seconds())
     if decision.values is None:

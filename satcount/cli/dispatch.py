@@ -34,7 +34,7 @@ def dispatch(arguments: list[str], watcher: "Watcher") -> int:
                 parser.error(f"give a {operand.name}, or pipe one in")
             value = "-"
         operands.append(value)
-    render = command.as_json if given.pop("format") == "json" else command.as_lines
+    render = {"json": command.as_json, "csv": command.as_csv}.get(given.pop("format")) or command.as_lines
     plot_path = given.pop("plot") if command.plots else None
     given = {key: value for key, value in given.items() if value is not None}
     if plot_path is not None:

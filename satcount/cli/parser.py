@@ -9,7 +9,7 @@ from satcount import __version__
 from satcount.cli.commands import COMMANDS
 from satcount.errors import InputError
 from satcount.methods.importance.options import IMPORTANCE_OPTIONS
-from satcount.methods.options import ORACLE, SIMPLIFY
+from satcount.methods.options import ORACLE, SIMPLIFY, VARIABLES
 from satcount.methods.se.options import SE_OPTIONS
 from satcount.methods.splitting.options import SPLITTING_OPTIONS
 from satcount.options import Option
@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 _SECTIONS: dict[str, tuple[Option[Any], ...]] = {
     "resources": (MEMORY, SCHEDULER),
     "all methods": (SIMPLIFY, ORACLE),
+    "input": (VARIABLES,),
     "stochastic enumeration": SE_OPTIONS,
     "splitting, ssm and capture-recapture": SPLITTING_OPTIONS,
     "cross-entropy and minxent": IMPORTANCE_OPTIONS,
@@ -66,8 +67,9 @@ def parser_of(name: str, command: "Command", is_named: bool, shows_all: bool) ->
     for option in sorted(options, key=lambda option: is_named == (option in RUN_OPTIONS)):
         section = _SECTION_OF.get(option.name)
         _add_option(sections[section] if section else common, option, shows_all, is_shown=shows_all or not section)
-    formats = ("competition", "json")
-    common.add_argument("--format", choices=formats, default="competition", metavar="NAME", help="competition or json")
+    formats = ("competition", "json", "csv") if command.as_csv else ("competition", "json")
+    listed = f"{', '.join(formats[:-1])} or {formats[-1]}"
+    common.add_argument("--format", choices=formats, default="competition", metavar="NAME", help=listed)
     if command.plots:
         common.add_argument("--plot", metavar="FILE", help="draw the run into a .png, .svg or .pdf file")
     common.add_argument("--help-all", action="help", help="every option, by method")

@@ -10,10 +10,10 @@ from typing import Any
 from satcount.compare.answers import Answer
 from satcount.compare.comparison import Comparison
 from satcount.compare.scores import GOOD_FACTOR, Scored, Summary, duels, relative_error, summarise
+from satcount.formats.output import inert
 from satcount.results.figures import short_number
 
 _ALL = "(all)"
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n")
 
 
 def printable(text: str) -> str:
@@ -134,10 +134,6 @@ def _flat_run(run: Scored) -> dict[str, Any]:
 
 
 def _write_csv(path: Path, records: list[dict[str, Any]]) -> None:
-    def inert(value: Any) -> Any:
-        """A spreadsheet would run text that starts like a formula."""
-        return "'" + value if isinstance(value, str) and value.lstrip(" ").startswith(_FORMULA_STARTS) else value
-
     with open(path, "w", newline="", encoding="utf-8", errors="backslashreplace") as file:
         csv.writer(file).writerows([records[0], *(map(inert, record.values()) for record in records)])
 

@@ -6,11 +6,9 @@ from satcount.schedule import policy
 from satcount.schedule.run import Run
 from satcount.schedule.task import Task
 
-_LEAST_WORK_PER_LITERAL = 50  # of a search that ends
-
 
 def task_for(formula: Formula, run: Run) -> Task:
-    if _LEAST_WORK_PER_LITERAL * len(formula.clauses.literals) <= policy.FIRST_SEARCH:
+    if policy.LEAST_SEARCH_PER_LITERAL * len(formula.clauses.literals) <= policy.FIRST_SEARCH:
         search = ExactSearch(formula, run)
         if search.attempt(policy.FIRST_SEARCH):
             run.say("complete search ended at once")

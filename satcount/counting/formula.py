@@ -1,5 +1,6 @@
 """From a formula as read to an estimate: simplify, then hand what is left to the method."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from importlib import import_module
 
@@ -13,32 +14,34 @@ from satcount.results.estimate import Estimate
 from satcount.schedule import policy
 from satcount.schedule.run import Run
 from satcount.schedule.scheduler import settle
-from satcount.schedule.task import Task
+from satcount.schedule.task import Known, Task, converted
 
 _NEED_NO_AUDITORS = ("auto", "se", "exact", "backward", "hashing")  # they have their own, or give only proofs
 _UNDECIDED = "The weights sum to 0, but the run ended before it could tell whether there is a model. Allow more time."
 
 
-def count_formula(formula: Formula, run: Run, method: str = "auto") -> Estimate:
+Settle = Callable[[Task, Run], Estimate]
+
+
+def count_formula(formula: Formula, run: Run, method: str = "auto", settle: Settle = settle) -> Estimate:
     if formula.divisor or formula.has_negative_weights:
         from satcount.counting.unrounded import count_unrounded
 
         return count_unrounded(formula, run, method, _count_and_decide)
-    return _count_and_decide(formula, run, method)
+    return _count_and_decide(formula, run, method, settle)
 
 
-def _count_and_decide(formula: Formula, run: Run, method: str) -> Estimate:
-    formula = without_xors(formula)
+def _count_and_decide(formula: Formula, run: Run, method: str, settle: Settle = settle) -> Estimate:
     if formula.has_only_positive_weights:
-        return _count_clauses(formula, run, method)
+        return settle(task_of(formula, run, method), run)
     run = run.through(lambda found: Estimate(found.method, notes=(_UNDECIDED,)) if _is_undecided(found) else found)
-    estimate = _count_clauses(formula, run, method)
+    estimate = settle(task_of(formula, run, method), run)
     if not _is_undecided(estimate):
         return estimate
     run.publish(estimate)
     from satcount.cnf.oracle import Oracle
 
-    with Oracle(formula, run.stop, run.options[ORACLE]) as oracle:
+    with Oracle(without_xors(formula), run.stop, run.options[ORACLE]) as oracle:
         return replace(estimate, satisfiable=oracle.solve())
 
 
@@ -47,17 +50,19 @@ def _is_undecided(estimate: Estimate) -> bool:
     return estimate.value == 0 and not estimate.satisfiable
 
 
-def _count_clauses(formula: Formula, run: Run, method: str) -> Estimate:
+def task_of(formula: Formula, run: Run, method: str) -> Task:
+    """The formula has no divisor. A count of 0 does not say that it has no model."""
+    formula = without_xors(formula)
     if run.options[SIMPLIFY]:
         formula = simplify(localized(formula), run.stop).formula
         run.say(f"simplified to {formula.variables:,} variables and {len(formula.clauses):,} clauses")
     factor = formula.multiplier
     if factor == 0 or (run.options[SIMPLIFY] and not formula.variables):
-        return Estimate.exactly(0 if len(formula.clauses) else factor, "exact" if method == "auto" else method)
+        return Known(Estimate.exactly(0 if len(formula.clauses) else factor, "exact" if method == "auto" else method))
     formula, run = replace(formula, multiplier=1), run.times(factor)
     if method in ("auto", "exact") and run.options[SIMPLIFY] and (exact := count_around_long_clauses(formula, run)):
-        return exact.times(factor)
-    return settle(_task_for(method, formula, run), run).times(factor)
+        return Known(exact.times(factor))
+    return converted(_task_for(method, formula, run), lambda finding: finding.times(factor))
 
 
 def _task_for(method: str, formula: Formula, run: Run) -> Task:

@@ -1,111 +1,179 @@
-"""A count together with the share of the models in which each variable is true."""
+"""A count together with the share of the models in which each variable is true.
+
+The count runs just as it does alone, and first. The shares then come from circuits, tables and leaves of their own.
+"""
 
 import math
-from collections.abc import Mapping
-from contextlib import closing
-from dataclasses import dataclass
+from collections.abc import Iterator
+from contextlib import closing, suppress
+from dataclasses import replace
 from functools import partial
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from satcount.cnf.formula import Formula
+from satcount.counting.backbone import Backbone
 from satcount.counting.formula import count_formula
+from satcount.counting.shares import ERROR_PER_EPSILON, digest_of_leaves, pooled_shares, with_marginals
 from satcount.errors import InputError
-from satcount.methods.importance.tilting import Reals, effective_size, normalised
-from satcount.methods.sampling.leaves import METHODS, LeafSampling, Leaves, Part, Request, free_chances
+from satcount.kernels.stop import Cancelled
+from satcount.methods.circuits.compiled import Compiled
+from satcount.methods.circuits.shares import Shares
+from satcount.methods.sampling.leaves import free_chances
+from satcount.methods.sampling.parts import METHODS, LeafSampling, Part, Request
 from satcount.methods.sampling.reduced import Reduced
+from satcount.options.run import REQUIRE, TIME_LIMIT
 from satcount.results.estimate import Estimate
+from satcount.schedule.account import Account
+from satcount.schedule.audit import agrees
 from satcount.schedule.run import Run
 from satcount.schedule.scheduler import epochs, is_settled
-from satcount.statistics.intervals import student_quantile
-from satcount.statistics.tally import Tally
-from satcount.workers.recipe import Seed
+from satcount.schedule.task import Task
 
-ERROR_PER_EPSILON = 0.1  # at the default epsilon, this keeps even the worst of a thousand shares within 0.01
+_SEED_KEY = 1 << 13
+_LATE, _LATE_SHARE = 0.4, 0.3  # with so much of the time left, a count that sees no end gives up so much of it
+_PATIENCE, _PATIENCE_PER_WORK = 3e9, 10  # for exact shares, where the count was exact after so much work
+_PATIENCE_PER_SECOND = 4e8  # of the time limit, if that is less
+_BACKBONE_SHARE, _BACKBONE_TURN = 0.3, 2e9
+_NONE = "There are no marginals: no model was reached in time, or the method does not apply."
+_ROUGH = "The run ended before every marginal's error was at most {:g}."
+
+
+def check_has_shares(formula: Formula, what: str) -> None:
+    if formula.has_negative_weights:
+        raise InputError(f"negative weights and complex ones have no {what}")
+
+
+def check_marginals(formula: Formula, method: str) -> None:
+    if method not in METHODS:
+        raise InputError(f"the method {method} gives no marginals; use one of {', '.join(METHODS)}")
+    check_has_shares(formula, "marginals")
+    if formula.divisor:
+        raise InputError("marginals are rounded, so they do not go with rational; use query instead")
 
 
 def count_with_marginals(formula: Formula, run: Run, method: str) -> Estimate:
-    if method not in METHODS:
-        raise InputError(f"the method {method} gives no marginals; use one of {', '.join(METHODS)}")
-    if formula.has_negative_weights:
-        raise InputError("negative weights and complex ones have no marginals")
-    if formula.divisor:
-        raise InputError("marginals are rounded, so they do not go with rational; count under an assumption instead")
-    reduced = Reduced.of(formula, run)
-    if reduced.factor == 0:
-        return count_formula(formula, run, method).noting(marginals=None)
-    tolerance = ERROR_PER_EPSILON * run.epsilon
-    request = Request(method, tolerance**-2, lambda part: partial(_digest, free_chances(part)))
-    sampling = LeafSampling(reduced.formula, run, request)
-    answer = Estimate(method)
-    with closing(sampling):
+    check_marginals(formula, method)
+    with closing(_Marginals(formula, run, method)) as marginals:
+        count = count_formula(formula, run.through(marginals.beside), method, marginals.settle_count)
+        if count.value != 0:
+            run.publish(marginals.beside(count))
+            while marginals.step(count):
+                run.publish(marginals.beside(count))
+        return marginals.beside(count)
+
+
+class _Marginals:
+    def __init__(self, formula: Formula, run: Run, method: str) -> None:
+        required = "exact" if run.options[REQUIRE] == "exact" else "interval"  # leaves prove nothing
+        options = run.options.replaced(REQUIRE, required)
+        self._run = replace(run.branch(_SEED_KEY).silent(), options=options, account=Account(run.delta))
+        self._formula, self._method, self._tolerance = formula, method, ERROR_PER_EPSILON * run.epsilon
+        self._steps: Iterator[None] | None = None
+        self._sampling: LeafSampling | None = None
+        self._count, self._count_work = Estimate(method), 0.0
+        self._marginals: Estimate | None = None  # only its details
+
+    def settle_count(self, task: Task, run: Run) -> Estimate:
+        """As `settle`. The shares get a little work late on, so that there are some even if time runs out."""
+        seconds, work_then = run.stop.seconds_left(), math.inf
+        with closing(task):
+            for finding in epochs(task, run):
+                run.publish(finding)
+                if is_settled(task, run):
+                    break
+                if (left := run.stop.seconds_left()) < _LATE * seconds and task.work_left() > task.work * left / (
+                    seconds - left
+                ):
+                    work_then = min(work_then, task.work)
+                    while self._work <= _LATE_SHARE * (task.work - work_then) and self.step(Estimate(self._method)):
+                        pass
+        self._count_work = task.work
+        return task.finding()
+
+    @property
+    def _work(self) -> float:
+        return self._sampling.work if self._sampling else 0
+
+    def step(self, count: Estimate) -> bool:
+        """One epoch. False if no more are needed, or the stop is due."""
+        self._count, self._steps = count, self._steps or self._improving()
+        with suppress(Cancelled):
+            return next(self._steps, False) is None
+        return False
+
+    def beside(self, count: Estimate) -> Estimate:
+        if count.value == 0:
+            return count.noting(marginals=None)
+        if self._marginals is None:
+            return replace(count, is_unfinished=True).noting(_NONE, marginals=None)
+        answer = count.noting(**self._marginals.details)
+        return (
+            replace(answer, is_unfinished=True).noting(_ROUGH.format(self._tolerance))
+            if self._marginals.is_unfinished
+            else answer
+        )
+
+    def _improving(self) -> Iterator[None]:
+        run, reduced = self._run, Reduced.of(self._formula, self._run)
+        patience = min(
+            _PATIENCE + _PATIENCE_PER_WORK * self._count_work,
+            _PATIENCE_PER_SECOND * (run.options[TIME_LIMIT] or math.inf),
+        )
+        request = Request(
+            self._method,
+            self._tolerance**-2,
+            lambda part: partial(digest_of_leaves, free_chances(part)),
+            wants_shares=True,
+            patience=patience if self._count.guarantee == "exact" else 0,
+        )
+        sampling = self._sampling = LeafSampling(reduced.formula, run, request)
+        backbone = Backbone(reduced.formula, run)
         for estimate in epochs(sampling, run):
-            answer = estimate.times(reduced.factor)
-            if answer.log_value in (None, -math.inf):
-                continue
-            shares, errors = np.empty((2, reduced.formula.variables + 1))
-            for part in sampling.parts:
-                origin = part.component.origin
-                shares[origin], errors[origin] = _of_part(part, run.delta, estimate.log_interval is not None)
-            answer = answer.noting(marginals=table_of(reduced, formula.names, shares, errors))
-            run.publish(answer)
-            if is_settled(sampling, run) and errors[reduced.classes].max(initial=0) <= tolerance:
-                break
-    return answer if "marginals" in answer.details else answer.noting(marginals=None)
+            if estimate.log_value not in (None, -math.inf):
+                is_proved = all(isinstance(part.exact, Compiled) for part in sampling.parts)
+                self._take(reduced, sampling, backbone, estimate.times(reduced.factor))
+                is_settled_now = is_settled(sampling, run) and self._marginals and not self._marginals.is_unfinished
+                while not (
+                    is_proved or backbone.finished
+                ) and backbone.work < _BACKBONE_SHARE * sampling.work + _BACKBONE_TURN * bool(is_settled_now):
+                    yield
+                    backbone.advance(0)
+                    self._take(reduced, sampling, backbone, estimate.times(reduced.factor))
+                if is_settled_now:
+                    return
+            yield
+
+    def _take(self, reduced: Reduced, sampling: LeafSampling, backbone: Backbone, estimate: Estimate) -> None:
+        """Leaves are trusted only if they give the count, and agree with what the count's own methods found."""
+        is_trusted = estimate.log_interval is not None and (
+            self._count.log_interval is None or agrees(self._count, estimate)
+        )
+        size = len(backbone.fixed)
+        shares = Shares(np.zeros(size), np.zeros(size), np.zeros(size), backbone.fixed.copy())
+        for part in sampling.parts:
+            found, origin = _of_part(part, self._run.delta, is_trusted), part.component.origin
+            for whole, own in zip(shares[:3], found[:3], strict=True):
+                whole[origin] = own
+            shares.fixed[origin] |= found.fixed
+        shares = reduced.lifted(shares)
+        is_rough = bool(
+            shares.errors[reduced.variables][shares.fixed[reduced.variables] == 0].max(initial=0) > self._tolerance
+        )
+        self._marginals = replace(with_marginals(Estimate(self._method), self._formula, shares), is_unfinished=is_rough)
+
+    def close(self) -> None:
+        if self._sampling:
+            self._sampling.close()
 
 
-def table_of(reduced: Reduced, names: Mapping[int, str], shares: Reals, errors: Reals) -> list[dict[str, Any]]:
-    """From arrays by the reduced formula's variables, whose entry 0 is overwritten. An infinite error is unknown."""
-    shares[0], errors[0] = 1, 0
-    lifted = np.where(reduced.negated, 1 - shares[reduced.classes], shares[reduced.classes])
-    columns = reduced.variables.tolist(), lifted.clip(0, 1).tolist(), errors[reduced.classes].tolist()
-    return [
-        {
-            "variable": variable,
-            "name": names.get(variable),
-            "share": share,
-            "error": error if error < math.inf else None,
-        }
-        for variable, share, error in zip(*columns, strict=True)
-    ]
-
-
-@dataclass(frozen=True)
-class Shares:
-    """Among the leaves of one run."""
-
-    values: NDArray[np.floating[Any]]
-    effective_leaves: float
-
-
-def _digest(chances: Reals, leaves: Leaves, seed: Seed) -> Shares:
-    weights = normalised(leaves.log_weights)
-    true, free = (np.einsum("l,lv->v", weights, leaves.signs == sign) for sign in (1, 0))
-    return Shares(
-        (true + free * chances).astype(np.float64 if leaves.complete else np.float32), effective_size(weights)
-    )
-
-
-def _of_part(part: Part, delta: float, trusted: bool) -> tuple[Reals, Reals | float]:
-    if part.compiled:
-        return part.compiled.marginals(), 0.0
+def _of_part(part: Part, delta: float, is_trusted: bool) -> Shares:
+    if part.exact:
+        return part.exact_shares
     if part.complete:
-        return part.complete.extra.values, 0.0
+        return Shares.unfixed(part.complete.extra.values, np.zeros(part.formula.variables + 1))
     assert part.tally
     shares, errors = pooled_shares(part.tally, delta)
-    return shares, errors if trusted else math.inf
-
-
-def pooled_shares(tally: Tally, delta: float) -> tuple[Reals, Reals]:
-    """A ratio of two means over independent runs, and the half-width of its interval."""
-    pooled = [(weight, replicate) for weight, replicate in tally.pooled() if replicate.extra]
-    weights = normalised(np.array([math.log(weight) + replicate.log_value for weight, replicate in pooled]))
-    runs: list[Shares] = [replicate.extra for _, replicate in pooled]
-    shares = sum(weight * run.values.astype(np.float64) for weight, run in zip(weights, runs, strict=True))
-    squares = sum((weight * (run.values - shares)) ** 2 for weight, run in zip(weights, runs, strict=True))
-    freedom = max(2.0, effective_size(weights) - 1)
-    # A value that no leaf had shows no spread, but may yet have a share of about this much.
-    unseen = -math.log(delta) * float(weights**2 @ [1 / run.effective_leaves for run in runs])
-    return np.asarray(shares), student_quantile(delta, freedom) * np.sqrt(squares * (freedom + 1) / freedom) + unseen
+    # No leaf may have had a value, yet it is no less likely than a small part of its error.
+    least = np.minimum(errors, 1) / 10
+    return Shares.unfixed(shares.clip(least, 1 - least), errors if is_trusted else np.full_like(errors, math.inf))

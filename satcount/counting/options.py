@@ -3,7 +3,7 @@
 from typing import Any
 
 from satcount.methods.importance.options import IMPORTANCE_OPTIONS
-from satcount.methods.options import ASSUME, MARGINALS, METHOD, ORACLE, RATIONAL, SIMPLIFY, STATEMENT_OPTIONS
+from satcount.methods.options import ASSUME, MARGINALS, METHOD, ORACLE, QUERY, RATIONAL, SIMPLIFY, STATEMENT_OPTIONS
 from satcount.methods.se.options import SE_OPTIONS
 from satcount.methods.splitting.options import SPLITTING_OPTIONS
 from satcount.options import Option
@@ -13,5 +13,5 @@ FORMULA_OPTIONS: tuple[Option[Any], ...] = (
     *RUN_OPTIONS, SIMPLIFY, ORACLE, *SE_OPTIONS, *SPLITTING_OPTIONS, *IMPORTANCE_OPTIONS,
 )  # fmt: skip
 COUNT_OPTIONS: tuple[Option[Any], ...] = (
-    METHOD, *STATEMENT_OPTIONS, ASSUME, MARGINALS, RATIONAL, PROGRESS, *FORMULA_OPTIONS,
+    METHOD, *STATEMENT_OPTIONS, ASSUME, QUERY, MARGINALS, RATIONAL, PROGRESS, *FORMULA_OPTIONS,
 )  # fmt: skip

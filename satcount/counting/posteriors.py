@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from satcount.cnf.factor_graph import FactorGraph
-from satcount.counting.marginals import ERROR_PER_EPSILON, Shares, pooled_shares
+from satcount.counting.shares import ERROR_PER_EPSILON, RunShares, pooled_shares
 from satcount.kernels.elimination.buckets import BucketTree
 from satcount.methods.elimination.bound import Bound, Keeping
 from satcount.methods.elimination.model import Model
@@ -86,10 +86,12 @@ class _KeepingLeaves(Elimination):
         return shares, errors if self.walks.finding().log_interval else np.full_like(errors, math.inf)
 
 
-def _digest(first_values: NDArray[np.int64], tree: BucketTree) -> Shares | None:
+def _digest(first_values: NDArray[np.int64], tree: BucketTree) -> RunShares | None:
     log_weights, values = tree.leaves()
     if not len(log_weights):
         return None
     weights = normalised(log_weights)
     columns = zip(values.T, np.diff(first_values).tolist(), strict=True)
-    return Shares(np.concatenate([np.bincount(each, weights, size) for each, size in columns]), effective_size(weights))
+    return RunShares(
+        np.concatenate([np.bincount(each, weights, size) for each, size in columns]), effective_size(weights)
+    )

@@ -35,7 +35,7 @@ def count_unrounded(
         formula = WrittenFormula.of(formula).whole()
     run = replace(run, options=run.options.replaced(REQUIRE, "exact")).through(_unfinished)
     whole = replace(formula, weights=formula.weights or None, divisor=None)
-    return _restated(formula, run.options[RATIONAL], count(whole, run, "exact" if whole.weights else method))
+    return restated(formula, run.options[RATIONAL], count(whole, run, "exact" if whole.weights else method))
 
 
 def _unfinished(estimate: Estimate) -> Estimate:
@@ -43,7 +43,7 @@ def _unfinished(estimate: Estimate) -> Estimate:
     return Estimate(estimate.method, satisfiable=has_model or None, notes=(_UNFINISHED,))
 
 
-def _restated(formula: Formula, rational: bool, estimate: Estimate) -> Estimate:
+def restated(formula: Formula, rational: bool, estimate: Estimate) -> Estimate:
     total, divisor = estimate.value, formula.divisor or 1
     if total is None:
         return _unfinished(estimate)

@@ -1,10 +1,14 @@
-"""Writes samples as `v` lines or as JSON, a block at a time. What only the end can tell comes after them."""
+"""Writes samples as `v` lines, JSON or CSV, a block at a time. What only the end can tell comes after them."""
 
+import csv
+import io
 import json
+import sys
 from collections.abc import Iterator
 
 import numpy as np
 
+from satcount.formats.output import inert
 from satcount.kernels.formats.spelling import Speller
 from satcount.results.samples import SampleStream
 
@@ -14,9 +18,34 @@ def samples_as_lines(stream: SampleStream) -> Iterator[bytes | bytearray]:
     speller, opening = Speller(stream.head.variables, b" "), b"v " if len(stream.head.variables) else b"v"
     for block in stream:
         yield speller.spell(block.view(np.uint8), opening, b" 0\n")
+    yield "".join(f"c o {line}\n" for line in _summary(stream)).encode()
+
+
+def _summary(stream: SampleStream) -> list[str]:
     head = stream.head
-    summary = f"Samples: {stream.count:,}, uniformity {head.uniformity} ({head.method}, {head.seconds:.2f} s)"
-    yield "".join(f"c o {line}\n" for line in (summary, *head.notes)).encode()
+    return [
+        f"Samples: {stream.count:,}, uniformity {head.uniformity} ({head.method}, {head.seconds:.2f} s)",
+        *head.notes,
+    ]
+
+
+def samples_as_csv(stream: SampleStream) -> Iterator[bytes | bytearray]:
+    """A column for each variable, under its name or else its number. A table has no place for the summary."""
+    header = io.StringIO()
+    csv.writer(header).writerow(
+        inert(stream.names.get(variable, variable)) for variable in stream.head.variables.tolist()
+    )
+    yield header.getvalue().removesuffix("\r\n").encode(errors="backslashreplace") + b"\n"
+    for block in stream:
+        cells = np.full((len(block), max(1, 2 * block.shape[1])), ord(","), np.uint8)
+        cells[:, :-1:2], cells[:, -1] = block + np.uint8(ord("0")), ord("\n")
+        yield cells.tobytes()
+    print(
+        f"The formula is {stream.head.status}." if stream.head.status != "unknown" else "No model was found.",
+        *_summary(stream),
+        sep="\n",
+        file=sys.stderr,
+    )
 
 
 def samples_as_json(stream: SampleStream) -> Iterator[bytes | bytearray]:

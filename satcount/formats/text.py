@@ -46,6 +46,11 @@ def decode(data: bytes) -> str:
 
 def read_text(path: Path, max_bytes: int = MAX_BYTES) -> Text:
     """Read a file, or standard input for `-`. Refuses what is missing, empty, binary, damaged or too large."""
+    return as_text(*read_bytes(path, max_bytes))
+
+
+def read_bytes(path: Path, max_bytes: int = MAX_BYTES) -> tuple[str, bytes]:
+    """Its name for messages, and its content once decompressed."""
     name = "standard input" if path == "-" else os.fsdecode(path)
     try:
         if path != "-":
@@ -58,7 +63,11 @@ def read_text(path: Path, max_bytes: int = MAX_BYTES) -> Text:
     except OSError as error:
         cause = "this is a folder, not a file" if os.path.isdir(path) else (error.strerror or str(error)).lower()
         raise InputError(cause, name) from None
-    data = _as_ascii_superset(_decompressed(data, max_bytes, name), name)
+    return name, _decompressed(data, max_bytes, name)
+
+
+def as_text(name: str, data: bytes) -> Text:
+    data = _as_ascii_superset(data, name)
     if b"\r" in data:
         data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     if not data or data.isspace():

@@ -7,12 +7,15 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
-from typing import NamedTuple, cast
+from typing import TYPE_CHECKING, NamedTuple, cast
 
 from satcount import numbers
 from satcount.cnf.formula import UNWEIGHTED, Formula, Weights
 from satcount.errors import InputError
 from satcount.numbers import WIDE, ComplexFraction, Number
+
+if TYPE_CHECKING:
+    from satcount.cnf.compilation import Compilation
 
 MOST_EXACT_DIGITS = 100_000  # a fraction spells out its power of ten
 MOST_WHOLE_DIGITS = 3_000_000  # of all weights together; Python's longest products cannot be interrupted
@@ -142,6 +145,12 @@ class ExactFormula:
     multiplier: Exact
 
 
+class StoredCircuit(NamedTuple):
+    compilation: "Compilation"
+    is_bare: bool  # it came without clauses, so the formula's models are only those of the circuit
+    knows_variables: bool = True  # if not, the file did not say how many there are
+
+
 @dataclass(frozen=True, eq=False)
 class WrittenFormula:
     """A formula whose weights have not been rounded yet."""
@@ -152,6 +161,7 @@ class WrittenFormula:
     others_halved: bool = False  # as in Cachet, a shown variable with no weights weighs 1/2 either way
     source: str | None = None
     complex_line: int | None = None  # the first with an imaginary part
+    stored: StoredCircuit | None = None
 
     @staticmethod
     def of(formula: Formula) -> "WrittenFormula":
@@ -174,7 +184,7 @@ class WrittenFormula:
 
     def rounded(self) -> Formula:
         """Halves go into the multiplier, since a variable with no weights is easier to simplify away."""
-        if self.complex_line and any(weight.imaginary for weight in self._written()):
+        if (self.complex_line or self.stored) and any(weight.imaginary for weight in self._written()):
             raise InputError("complex weights can only be counted, by satcount count", self.source, self.complex_line)
         factors = [factor if isinstance(factor, int) else factor.rounded() for factor in self.factors]
         if halved := self._halved():

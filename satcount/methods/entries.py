@@ -18,4 +18,5 @@ ENTRIES: Mapping[str, tuple[Role, str]] = {
     "coverage": (policy.COVERAGE, "coverage.task:of_causes"),
     "witnesses": (policy.SECOND_SAMPLER, "coverage.task:of_witnesses"),
     "tilting": (policy.SECOND_SAMPLER, "projection.tilts:tilting"),
+    "tilted-simulation": (policy.SECOND_SAMPLER, "simulation.tilted:tilted_simulation"),
 }

@@ -37,6 +37,15 @@ ASSUME: Option[Any] = Option(
     repeatable=True,
     python_type="int | str | Iterable[Any]",
 )
+QUERY: Option[Any] = Option(
+    "query",
+    object,
+    None,
+    "give the probability of these literals among the models, and not a count",
+    metavar="LITERALS",
+    repeatable=True,
+    python_type="int | str | Iterable[Any]",
+)
 MARGINALS = Option("marginals", bool, False, "also give the share of models in which each variable is true")
 RATIONAL = Option("rational", bool, False, "read weights as fractions, and give the exact fraction or no answer")
 PROJECTION: Option[Any] = Option(
@@ -53,7 +62,7 @@ WEIGHTS: Option[Any] = Option(
     on_command_line=False, python_type="Mapping[Any, Number]",
 )  # fmt: skip
 VARIABLES: Option[int | None] = Option(
-    "variables", int, None, "their number, if it is above the largest that occurs", on_command_line=False,
+    "variables", int, None, "their number, if it is above the largest that occurs", metavar="N",
     **between(0, 20_000_000),
 )  # fmt: skip
 

@@ -3,6 +3,9 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
+import numpy as np
+from numpy.typing import NDArray
+
 from satcount.cnf.formula import Formula
 from satcount.cnf.preprocess import USUAL_EFFORT, Preprocessor, Structure, first_rounds, further_rounds, least_effort
 from satcount.methods.options import SIMPLIFY
@@ -36,8 +39,8 @@ class Preprocessing(Task):
 
     name = "preprocessing"
 
-    def __init__(self, formula: Formula, run: Run) -> None:
-        self.structure, self._run = Structure.unchanged(formula), run
+    def __init__(self, formula: Formula, run: Run, kept: NDArray[np.intp] | None = None) -> None:
+        self.structure, self._run, self._kept = Structure.unchanged(formula), run, kept
         self._variables = formula.variables
         self.is_gaining = True
         self._proposal: Structure | None = None
@@ -68,7 +71,7 @@ class Preprocessing(Task):
         before, work_before = self.structure, self.work
         start = min(self._proposal or before, before, key=lambda each: (len(each.support), each.formula.variables))
         self._proposal = None
-        preprocessor = Preprocessor(start, self._run.stop)
+        preprocessor = Preprocessor(start, self._run.stop, self._kept)
         is_first = self._is_untouched and start is before
         for _ in (first_rounds if is_first else further_rounds)(preprocessor, effort):
             self.work = work_before + preprocessor.work
@@ -103,10 +106,16 @@ class Inprocessing(Portfolio):
     """A portfolio in which preprocessing goes on, and whose members start again on a markedly simpler formula."""
 
     def __init__(
-        self, name: str, formula: Formula, run: Run, members: Sequence[Member], others: Mapping[Task, Role] = {}
+        self,
+        name: str,
+        formula: Formula,
+        run: Run,
+        members: Sequence[Member],
+        others: Mapping[Task, Role] = {},
+        kept: NDArray[np.intp] | None = None,
     ) -> None:
         super().__init__(name, run, others)
-        self.preprocessing = Preprocessing(formula, run)
+        self.preprocessing = Preprocessing(formula, run, kept)
         self._current = self.preprocessing.structure  # it changes only between epochs
         self._tasks: list[tuple[Member, list[Task]]] = [(member, []) for member in members]
         self._structures: dict[Task, Structure] = {}  # that each task was made from

@@ -20,7 +20,12 @@ class Operand:
     from_pipe: bool = False  # left out, it is standard input, unless that is a terminal
 
 
-FORMULA = Operand("FILE", "a DIMACS formula, compressed or not; - or a pipe for standard input", "?", from_pipe=True)
+FORMULA = Operand(
+    "FILE",
+    "a DIMACS formula, a UVL model or a stored circuit, compressed or not; - or a pipe for standard input",
+    "?",
+    from_pipe=True,
+)
 
 
 def exit_status(result: Result, given: dict[str, Any]) -> int:
@@ -35,6 +40,7 @@ class Command:
     examples: str
     as_lines: Callable[[Any], Output] = as_competition_lines
     as_json: Callable[[Any], Output] = as_json
+    as_csv: Callable[[Any], Output] | None = None
     status: Callable[[Any, dict[str, Any]], int] = exit_status
     status_3: str = "if time ran out before an answer with a guarantee"
     plots: bool = True  # the answer is a Result, which --plot can draw

@@ -59,6 +59,7 @@ class Estimate:
     evidence: Evidence | None = None
     stated: Fraction | complex | ComplexFraction | None = None  # a final count that `value` gives only in rounded size
     certain: Bracket = field(default_factory=Bracket)  # what holds with no risk at all, by its method or by an auditor
+    is_unfinished: bool = False  # something that was asked for beside the count is not yet as good as asked
 
     @staticmethod
     def exactly(value: Number, method: str) -> "Estimate":

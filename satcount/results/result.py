@@ -36,7 +36,7 @@ class Result:
         interval_log10: the interval at confidence 1-delta; None if none is claimed, or the count is 0
         lower_bound_log10: holds with probability 1-delta, by proof
         upper_bound_log10: the same from above
-        converged: whether the interval is within epsilon
+        converged: whether the interval is within epsilon, and the marginals are as good as asked
         method: the one that gave the answer
         seed: of the run
         seconds: its wall time
@@ -170,7 +170,7 @@ def result_of(estimate: Estimate, task: str, epsilon: float, delta: float, seed:
         _log10(estimate.log_value),
         interval and (interval[0] / LN10, interval[1] / LN10),
         _log10(estimate.log_lower),
-        estimate.within(epsilon),
+        estimate.within(epsilon) and not estimate.is_unfinished,
         estimate.method,
         seed,
         seconds,

@@ -1,6 +1,6 @@
 """What sampling comes back as."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, overload
 
@@ -65,6 +65,7 @@ class SampleStream:
 
     head: Samples  # with no values. Its seconds, notes and `complete` are final once the blocks have been taken
     blocks: Callable[["SampleStream"], Iterator[NDArray[np.bool_]]]
+    names: Mapping[int, str]  # of the variables that have one
     count: int = 0  # handed out so far
 
     def __iter__(self) -> Iterator[NDArray[np.bool_]]:

@@ -56,7 +56,7 @@ def test_a_method_with_no_direct_route_runs_on_the_formula():
         (lambda: satcount.walks(40, guide="bethe"), "--guide applies to formulas"),
         (lambda: satcount.walks(4, via="cnf", importance="flood"), "--importance does not work with --via cnf"),
         (lambda: satcount.walks(4, emit_cnf="-"), "the path of a file"),
-        (lambda: satcount.walks(4, emit_cnf=ROOT / "no" / "folder.cnf"), "cannot write"),
+        (lambda: satcount.walks(4, emit_cnf=ROOT / "no" / "folder.cnf"), "a folder that exists"),
     ],
 )
 def test_refusals(call, cause):

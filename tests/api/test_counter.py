@@ -96,19 +96,6 @@ def test_bad_assumptions(assume, cause):
         satcount.count(NAMED, assume=assume)
 
 
-@pytest.mark.parametrize("options", [{"method": "se", "budget": 8, "guide": "uniform"}, {"method": "samplesearch"}])
-def test_estimated_marginals_lie_within_their_errors(options):
-    formula = formula_of(18, random_clauses(17, 42, seed=2), weights={3: (0.1, 0.9), 18: (3, 1)})
-    result = satcount.count(formula, marginals=True, epsilon=0.1, jobs=1, **options)
-    _, rows, chances = distribution(formula)
-    shares, errors = np.array([(entry["share"], entry["error"]) for entry in result.marginals]).T
-    assert result.guarantee == "interval"
-    assert result.count == pytest.approx(brute_force(formula), rel=0.03)
-    assert 0 < errors.max() <= 0.01
-    assert np.mean(abs(shares - chances @ rows) <= errors + 1e-9) >= 0.8
-    assert shares == pytest.approx(chances @ rows, abs=0.015)
-
-
 def test_a_method_with_no_marginals_refuses():
     with pytest.raises(satcount.InputError, match="hashing gives no marginals"):
         satcount.count(SMALL, method="hashing", marginals=True)

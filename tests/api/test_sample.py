@@ -13,9 +13,9 @@ from satcount.api.sample import stream_samples
 from satcount.cnf.oracle import Oracle
 from satcount.formats.sample_writer import samples_as_json, samples_as_lines
 from satcount.kernels.stop import Cancelled
+from satcount.methods.circuits.compiler import Compiler
 from satcount.methods.sampling import draw
-from satcount.methods.sampling.compiled import Compiler
-from satcount.methods.sampling.leaves import Part
+from satcount.methods.sampling.parts import Part
 from satcount.methods.splitting import cnf as splitting
 from satcount.schedule.supervisor import WATCHER, Watcher
 from support.distributions import distribution
@@ -54,7 +54,7 @@ def test_leaves_of_incomplete_walks_are_uniform():
 
 def test_cells_stand_in_where_exact_search_does_not_end(monkeypatch):
     monkeypatch.setattr(Compiler, "advance", lambda self, work: setattr(self, "finished", True))
-    monkeypatch.setattr(Part, "_by_enumeration", lambda self: None)
+    monkeypatch.setattr(Part, "_takes", lambda self, name: name == "hashing")
     formula = formula_of(14, random_clauses(14, 30, seed=6), shown=range(1, 12))
     samples = satcount.sample(formula, 1500, simplify=False, jobs=1)
     assert (samples.method, samples.uniformity) == ("hashing", "approximate")

@@ -40,7 +40,7 @@ def test_one_style(benchmark, name, style):
 
     def search():
         problem = Problem(SHOWN * formula.shown_mask(), formula.clauses.literals, formula.clauses.starts)
-        counter, decomposition = Counter(problem, Memory(10**8, 1), style), Decomposition(problem, 1)
+        counter, decomposition = Counter(problem, Memory(problem, 10**8, 1), style), Decomposition(problem, 1)
         decomposition.improve(0, Stop())
         counter.follow(decomposition.priorities())
         return counter.advance(ENOUGH_WORK, Stop())

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from satcount.cnf.factor_graph import factor_graph_of, models_of
+from satcount.cnf.factor_graph import GraphModels, factor_graph_of
 from satcount.cnf.formula import Clauses
 from satcount.kernels.factor_graph.extraction import Extraction
 from satcount.kernels.stop import Cancelled, Stop
@@ -127,7 +127,7 @@ def test_the_way_back_keeps_the_law(seed):
     encoder.weigh(one[0] + other[1], 0.3, one_way=True)
     formula, generator = encoder.formula(seed), np.random.default_rng(seed)
     assignments, weights = weighed_assignments(factor_graph_of(formula))
-    drawn = models_of(formula, generator.choice(assignments, 3000, p=weights / weights.sum()), generator, Stop())
+    drawn = GraphModels(formula)(generator.choice(assignments, 3000, p=weights / weights.sum()), generator, Stop())
     _, rows, chances = distribution(formula)
     assert set(map(bytes, drawn)) <= set(map(bytes, rows))
     assert drawn.mean(axis=0) == pytest.approx(chances @ rows, abs=0.035)

@@ -25,7 +25,7 @@ def check_contract(formula, **options):
     assert set(left.weights or ()) <= set(support) <= set(shown)
     found = models(left)
     assert distinct(found, support) == distinct(found, shown)
-    assert len(structure.origin) == left.variables + 1
+    assert len(structure.image) == formula.variables + 1
 
 
 @pytest.mark.parametrize("eliminate", [True, False])
@@ -51,7 +51,7 @@ def test_finds_the_inputs_of_a_shuffled_circuit(seed):
     clauses, image = shuffled(rng, 320, random_circuit(rng, 20, 300, ("and", "and3", "ite", "majority")))
     structure = preprocess(formula_of(320, clauses), Stop(), eliminate=False)
     assert len(structure.support) == 20
-    assert len(set(structure.origin[structure.support].tolist()) & {abs(literal) for literal in image[1:21]}) >= 18
+    assert sum(structure.image[abs(literal)] >> 1 in structure.support for literal in image[1:21]) >= 18
 
 
 def test_an_unconstrained_circuit_is_counted_outright():
@@ -111,7 +111,7 @@ def test_a_long_search_finds_the_backbone_of_a_hard_formula():
         assert oracle.solve()
         backbone = {abs(literal) for literal in oracle.model() if not oracle.solve([-literal])}
     assert len(backbone) > 10
-    assert backbone.isdisjoint(preprocess(formula, Stop(), effort=10**10, eliminate=False).origin.tolist())
+    assert (preprocess(formula, Stop(), effort=10**10, eliminate=False).image[list(backbone)] < 2).all()
 
 
 def test_two_copies_of_a_circuit_are_merged_without_search():

@@ -13,7 +13,9 @@ from satcount.kernels.simulation.simulator import circuit_of
 from satcount.kernels.stop import Cancelled, Stop
 from satcount.methods.simulation.binomial import ChanceBounds
 from satcount.methods.simulation.task import simulation
+from satcount.methods.simulation.tilted import tilted_simulation
 from satcount.results.estimate import Estimate
+from satcount.schedule.scheduler import settle
 from satcount.schedule.task import Known
 from support.circuits import GATES, gate_clauses, mixed_formula, shuffled
 from support.formulas import brute_force, formula_of, random_clauses
@@ -165,3 +167,18 @@ def test_the_bounds_hold_at_all_times_at_once(chance):
     intervals = np.array([list(map(bounds.interval, hits, trials.tolist())) for hits in paths])
     assert ((intervals[..., 0] > chance) | (intervals[..., 1] < chance)).any(axis=1).mean() <= 0.2
     assert (intervals[:, -1, 1] / intervals[:, -1, 0]).max() < 1.25
+
+
+def test_tilted_simulation_of_a_rare_top_event():
+    """Some one of four trains loses all three of its pumps, among many events that do not matter."""
+    chances = [0.01, 0.012, 0.008, 0.003]
+    clauses, weights = [[13, 14, 15, 16]], dict.fromkeys(range(17, 200), (0.01, 0.99))
+    for train, chance in enumerate(chances):
+        pumps = [3 * train + 1, 3 * train + 2, 3 * train + 3]
+        clauses += [[13 + train, *(-pump for pump in pumps)], *([-13 - train, pump] for pump in pumps)]
+        weights |= dict.fromkeys(pumps, (chance, 1 - chance))
+    formula = formula_of(199, clauses, weights=weights)
+    run = run_with(epsilon=0.02)
+    found = settle(tilted_simulation(formula, None, run), run)
+    assert math.exp(found.log_value) == pytest.approx(1 - math.prod(1 - chance**3 for chance in chances), rel=0.02)
+    assert found.guarantee == "interval"

@@ -7,8 +7,9 @@ from typing import Any
 from satcount.adapters.inference.options import EVIDENCE, INFER_OPTIONS, WRITE_MAR, WRITE_PR
 from satcount.adapters.inference.problem import load
 from satcount.adapters.running import run_adapter
-from satcount.errors import InputError, located
+from satcount.errors import located
 from satcount.formats.inputs import Path
+from satcount.formats.output import check_target
 from satcount.formats.uai_answers import as_mar, as_pr
 from satcount.options import Option, Options
 from satcount.options.keywords import takes
@@ -33,8 +34,8 @@ def infer(
     checked = Options(INFER_OPTIONS, options)
     targets = {option: checked[option] for option in (WRITE_PR, WRITE_MAR) if checked.given(option)}
     for option, path in targets.items():
-        _check_target(
-            option, path, [network, checked[EVIDENCE], *(targets[each] for each in targets if each != option)]
+        check_target(
+            option.flag, path, [network, checked[EVIDENCE], *(targets[each] for each in targets if each != option)]
         )
     result = run_adapter(
         load, network, INFER_OPTIONS, options | {"marginals": True} if WRITE_MAR in targets else options
@@ -42,16 +43,6 @@ def infer(
     for option, path in targets.items():
         _write(option, path, result)
     return result
-
-
-def _check_target(option: Option[Any], path: Any, others: list[Any]) -> None:
-    """Before the run, so that a mistake costs no time."""
-    if not isinstance(path, str | os.PathLike) or path == "-":  # standard output is for the answer
-        raise InputError(f"{option.flag} must be the path of a file, not {path!r}")
-    if os.path.isdir(path) or not os.path.isdir(os.path.dirname(os.path.abspath(path))):
-        raise InputError(f"{option.flag} needs a file in a folder that exists", os.fsdecode(path))
-    if any(isinstance(each, str | os.PathLike) and os.path.realpath(each) == os.path.realpath(path) for each in others):
-        raise InputError(f"{option.flag} would overwrite another file of this run", os.fsdecode(path))
 
 
 def _write(option: Option[Any], path: Path, result: Result) -> None:

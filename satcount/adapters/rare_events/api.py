@@ -6,7 +6,6 @@ import sys
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from satcount.adapters.probability import as_probability
 from satcount.adapters.rare_events import levels
 from satcount.adapters.rare_events.estimates import estimate_by_importance
 from satcount.adapters.rare_events.importance import Integrand
@@ -24,6 +23,7 @@ from satcount.errors import InputError
 from satcount.options import Options
 from satcount.options.keywords import takes
 from satcount.results.estimate import Estimate
+from satcount.results.probability import as_probability
 from satcount.results.result import Result
 from satcount.schedule.run import Run
 from satcount.schedule.supervisor import supervise

@@ -8,7 +8,6 @@ from functools import partial
 
 import numpy as np
 
-from satcount.adapters.probability import as_probability
 from satcount.adapters.reliability.bounds import Bounds, failure_tree
 from satcount.adapters.reliability.network import Network
 from satcount.adapters.reliability.samplers import (
@@ -26,6 +25,7 @@ from satcount.methods.importance.tilting import log_sum
 from satcount.methods.se.tree_search import TreeSearch
 from satcount.methods.splitting.options import SWEEPS
 from satcount.results.estimate import Estimate
+from satcount.results.probability import as_probability
 from satcount.schedule import policy
 from satcount.schedule.run import Run
 from satcount.schedule.sampling import Sampling

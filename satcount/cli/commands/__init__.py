@@ -10,6 +10,7 @@ if TYPE_CHECKING:
 
 # What each does.
 COMMANDS = {name.replace("_", "-"): entry.summary for name, entry in PUBLIC.items() if entry.summary}
+COMMANDS["compile"] = "store a formula's circuit, so that later questions need no search"
 COMMANDS["compare"] = "run methods and other counters side by side"
 
 

@@ -14,6 +14,7 @@ satcount formula.cnf --require pac          accept only a proven guarantee
 satcount formula.cnf -m se --guide bethe    one method, with one guide
 cat formula.cnf | satcount --format json    one JSON object
 satcount model.cnf --assume 3 --marginals   among the models with 3, each variable's share
+satcount model.cnf --assume 3 --query 7     among those, the probability of 7
 """,
     as_lines=count_as_lines,
 )

@@ -43,20 +43,27 @@ def factor_graph_of(formula: Formula, stop: Stop | None = None) -> FactorGraph |
     return replace(graph, log_constant=graph.log_constant + log_multiplier, work=graph.work + work)
 
 
-def models_of(
-    formula: Formula, assignments: NDArray[np.uint8], generator: np.random.Generator, stop: Stop
-) -> NDArray[np.bool_]:
-    """A model for each row of values of the formula's graph, none of which may weigh 0.
+class GraphModels:
+    """Gives a model for each row of values of the formula's graph, none of which may weigh 0.
 
     What was summed out is drawn by its weight, so rows that follow the graph's law give models that follow the
     formula's.
     """
-    extraction = _extraction(without_xors(formula), stop, reversible=True)
-    models = np.empty((len(assignments), formula.variables), bool)
-    for model, values in zip(models, assignments, strict=True):
-        stop.check()
-        model[:] = extraction.complete(np.ascontiguousarray(values), int(generator.integers(1 << 63)))[: len(model)]
-    return models
+
+    def __init__(self, formula: Formula) -> None:
+        self._formula = formula
+        self._extraction: Extraction | None = None
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return GraphModels, (self._formula,)
+
+    def __call__(self, assignments: NDArray[np.uint8], generator: np.random.Generator, stop: Stop) -> NDArray[np.bool_]:
+        extraction = self._extraction = self._extraction or _extraction(without_xors(self._formula), stop, True)
+        models = np.empty((len(assignments), self._formula.variables), bool)
+        for model, values in zip(models, assignments, strict=True):
+            stop.check()
+            model[:] = extraction.complete(np.ascontiguousarray(values), int(generator.integers(1 << 63)))[: len(model)]
+        return models
 
 
 def _allowance(formula: Formula) -> int:

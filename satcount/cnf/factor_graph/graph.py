@@ -41,7 +41,7 @@ class FactorGraph:
     definitions: NDArray[np.int32]
 
     # The way back. Row i holds the formula's literals that are true when the value of index i is taken. The
-    # formula's other variables were fixed or summed out; `models_of` fills them in.
+    # formula's other variables were fixed or summed out; `GraphModels` fills them in.
     meanings: Clauses
 
     work: int = 0  # that it took to find, in roughly nanoseconds

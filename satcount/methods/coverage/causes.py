@@ -10,11 +10,13 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from satcount.cnf.formula import Clauses, Formula, Literals
+from satcount.cnf.preprocess import Structure
 from satcount.cnf.preprocess.working_copy import HIDDEN, SHOWN, WEIGHTED
 from satcount.kernels.projection.causes import causes_of, defined
 from satcount.kernels.stop import Stop
+from satcount.methods.circuits.compiled import Compiled
+from satcount.methods.circuits.compiler import Recording
 from satcount.methods.projection.support import Support
-from satcount.methods.sampling.compiled import Compiled, Compiler
 from satcount.schedule.run import Run
 
 _CAUSE_WORK = 200_000  # what Python spends on one
@@ -24,7 +26,7 @@ _QUICK_SEARCH = 30e6  # a cause that takes longer is split again, if it can be
 _LONG_SEARCHES = 0.6e9  # for all that cannot be, together
 _SLICE_WORK = 30e6
 _MOST_CAUSES = 20_000
-_TRACES_PER_MEMORY = 64  # each worker makes a circuit of its own from them
+_TRACES_PER_MEMORY = 32  # their nodes also have weights, and a worker in another process has its own
 
 
 @dataclass(eq=False)
@@ -136,7 +138,7 @@ class Analysis:
     def _search(self, cause: Cause, most_work: float) -> Iterator[float]:
         if most_work <= 0 or _TRACES_PER_MEMORY * self._trace_bytes > self._run.memory_bytes:
             return
-        compiler = Compiler(cause.formula, self._run, cause.support.variables)
+        compiler = Recording(cause.formula, Structure.unchanged(cause.formula, cause.support.variables), self._run)
         yield _COMPILER_WORK
         while not compiler.finished and compiler.work < most_work:
             before = compiler.work
@@ -145,5 +147,5 @@ class Analysis:
         compiler.close()
         if compiled := compiler.compiled:
             cause.compiled, cause.log_chance = compiled, compiled.log_count() - cause.support.log_scale
-            self._trace_bytes += compiled.trace.nbytes
+            self._trace_bytes += compiled.compilation.nodes.nodes.nbytes
             self._keep_if_counted(cause)

@@ -1,6 +1,5 @@
 """Whole models of a circuit, from drawn inputs. Divided by their witnesses, they count the circuit's image."""
 
-import math
 from functools import cache, partial
 
 import numpy as np
@@ -9,9 +8,9 @@ from satcount.cnf.formula import Formula
 from satcount.kernels.simulation.simulator import circuit_of
 from satcount.kernels.stop import Stop
 from satcount.methods.projection.support import Support
-from satcount.methods.sampling.leaves import free_chances
+from satcount.methods.sampling.sources import drawing_support
 from satcount.schedule.race import Strategy
-from satcount.workers.recipe import NO_LIMIT, Recipe, Replicate, Sampler, Seed
+from satcount.workers.recipe import NO_LIMIT, Recipe
 
 _WORK_PER_LITERAL = 200
 _MOST_INPUTS = 0.5  # of the variables; with more, it is no circuit
@@ -29,21 +28,6 @@ def drawn_inputs(formula: Formula, stop: Stop) -> Strategy:
         inputs = np.union1d(1 + np.flatnonzero(~computed[1:]), list(formula.weights or ())).astype(np.int32)
         if len(inputs) > _MOST_INPUTS * formula.variables:
             return None
-        return Recipe("inputs", partial(_sampler, Support(formula, inputs)), 1, NO_LIMIT)
+        return Recipe("inputs", partial(drawing_support, Support(formula, inputs)), 1, NO_LIMIT)
 
     return Strategy("drawn inputs", "inputs", work, lambda log_guess, limit: recipe())
-
-
-def _sampler(support: Support) -> Sampler:
-    inputs, columns = support.variables, np.arange(support.formula.variables + 1, dtype=np.int32)
-    chances = free_chances(support.formula)[inputs]
-
-    def draw(seed: Seed, budget: int, stop: Stop) -> Replicate:
-        rows, found = np.zeros((budget, len(columns)), np.uint8), np.zeros(budget, np.int32)
-        rows[:, inputs] = np.random.default_rng(seed).random((budget, len(inputs))) < chances
-        work = support.oracle.extend(rows, columns, found, stop, writes=True) + 2 * rows.size
-        signs = 2 * rows[found > 0].view(np.int8) - 1
-        log_value = support.log_scale + math.log(len(signs) / budget) if len(signs) else -math.inf
-        return Replicate(log_value, work=work, extra=(np.zeros(len(signs)), signs))
-
-    return draw

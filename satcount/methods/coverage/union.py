@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from copy import copy
 from functools import partial
 
 import numpy as np
@@ -65,7 +64,6 @@ class ExactDraws:
 
     def __init__(self, union: Union) -> None:
         self._union = union
-        self._circuits = [copy(cause.compiled) for cause in union.counted]  # drawing changes them
 
     def __call__(self, seed: Seed, budget: int, stop: Stop) -> Replicate:
         generator = np.random.default_rng(seed)
@@ -76,9 +74,11 @@ class ExactDraws:
         return Batch(float(np.sum(1 / found)), budget).replicate(work)
 
     def _draw(self, place: int, count: int, generator: np.random.Generator, stop: Stop) -> tuple[Cause, Models]:
-        cause, circuit = self._union.counted[place], self._circuits[place]
-        if circuit:
-            return cause, circuit.draw(count, np.random.SeedSequence(generator.integers(1 << 62)), stop)
+        cause = self._union.counted[place]
+        if cause.compiled:
+            return cause, cause.compiled.weighed().draw(
+                count, np.random.SeedSequence(generator.integers(1 << 62)), stop
+            )
         literals, models = cause.formula.clauses.literals, np.zeros((count, cause.formula.variables), bool)
         models[:, literals[literals > 0] - 1] = True
         return cause, models

@@ -23,6 +23,7 @@ _SUM_SHARE = 5  # the whole sum ends the run, so it may cost more than a bound
 _PLAN_WORK = 150  # for each unit of a model's size
 _NARROW_WORK = 1000  # the same, for ordering and summing a narrow one
 _SUM_MEMORY, _BOUND_MEMORY = 0.2, 0.2  # of --memory. The last bound is still in use while the next is made
+_WHOLE_MEMORY = 0.4  # for exact tables that are all kept
 _LEAST_BITS, _MOST_BITS = 2, 30
 _WORTHWHILE_BITS = 1  # once memory allows no larger tables, an order must save this much to be tried
 # A further pass has to lower the bound's logarithm by so much; less where larger tables are no alternative.
@@ -84,6 +85,9 @@ class Growth(Task):
             if (plan := self._exact_plan(model, order)) and plan.work <= _SUM_SHARE * allowance:
                 yield from self._add_up(model, plan)
                 return
+            if whole := self._whole_bound(model, order, allowance):
+                yield from self._tighten(whole, _PASS_GAIN)
+                return
             wanted = self._run.options[REQUIRE] != "exact" or self.work < policy.FALLBACK_WORK
             if wanted and (not self.is_full or self.log2_cost < cost_when_full - _WORTHWHILE_BITS):
                 bound, is_full = self._largest(model, order, bits if self.is_full else bits + 1, allowance)
@@ -127,13 +131,22 @@ class Growth(Task):
         self.log2_cost = ordering.log2_cost
 
     def _exact_plan(self, model: Model, order: Order) -> Plan | None:
-        """None if it is hopeless, or if all tables are to be kept: they are then a bound like any other."""
+        """None if it is hopeless, or if all tables are to be kept."""
         if self._keeping == Keeping.EVERYTHING:
             return None
         plan = Plan(model.network, order, memory_bytes=_SUM_MEMORY * self._run.memory_bytes)
         self.work += _PLAN_WORK * model.size
         self._sum_work = plan.work
         return plan if plan.work < math.inf else None
+
+    def _whole_bound(self, model: Model, order: Order, allowance: float) -> Bound | None:
+        """The exact tables, where all are to be kept and they are near."""
+        if self._keeping != Keeping.EVERYTHING or self.log2_cost > _MOST_BITS:
+            return None
+        bound = Bound(model, order, math.inf, self._keeping)
+        self.work += _PLAN_WORK * model.size
+        is_near = bound.plan.work <= _SUM_SHARE * allowance
+        return bound if is_near and bound.plan.peak_bytes <= _WHOLE_MEMORY * self._run.memory_bytes else None
 
     def _add_up(self, model: Model, plan: Plan) -> Iterator[None]:
         self._run.say(

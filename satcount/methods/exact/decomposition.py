@@ -2,7 +2,7 @@
 
 import math
 
-from satcount.kernels.exact.counter import Decomposition
+from satcount.kernels.exact.counter import Decomposition, Problem
 from satcount.methods.exact.setting import Setting
 from satcount.numbers import Number
 from satcount.results.estimate import Estimate
@@ -19,8 +19,8 @@ class Narrowing(Task):
 
     name = "decomposition"
 
-    def __init__(self, setting: Setting, run: Run) -> None:
-        self.decomposition, self._stop = Decomposition(setting.problem, setting.seed), run.stop
+    def __init__(self, problem: Problem, seed: int, run: Run) -> None:
+        self.decomposition, self._stop = Decomposition(problem, seed), run.stop
 
     def advance(self, work: float) -> None:
         before = self.decomposition.work

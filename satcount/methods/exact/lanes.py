@@ -58,7 +58,7 @@ class Lane(Task):
                 self._count_cubes(self._cubes, limit - self.work)
             self.work = self._counter.work + self._work_elsewhere
         if self.finished:
-            self.value = self._setting.weights.value_of(self._counter)
+            self.value = self._setting.weights.value_of(self._counter.result())
 
     def finding(self) -> Estimate:
         return Estimate(self.name)  # its owner makes one of `value` and `log_lower`

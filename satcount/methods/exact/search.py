@@ -3,9 +3,9 @@
 import math
 from collections import deque
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import NDArray
 
 from satcount import numbers
 from satcount.cnf.formula import Formula, Literals
@@ -17,6 +17,9 @@ from satcount.results.estimate import Estimate
 from satcount.schedule.run import Run
 from satcount.schedule.scheduler import Scheduler
 from satcount.schedule.task import Task
+
+if TYPE_CHECKING:
+    from satcount.kernels.ddnnf.circuit import Circuit
 
 METHOD = "exact"
 
@@ -133,10 +136,12 @@ class ExactSearch(Scheduler):
             self._log_lower = max(self._log_lower, *(lane.log_lower() for lane in self._ways.lanes.values()))
         return None if self._log_lower == -math.inf else self._log_lower + numbers.log_of(self._formula.multiplier)
 
-    def circuit(self) -> NDArray[np.int32]:
-        """Once a recording search has ended: the trace of cython_ext/exact/trace.h; empty if there is no model."""
-        return self._ways.setting.memory.trace() if self._ways and self._value else np.zeros(0, np.int32)
+    def circuit(self) -> "Circuit":
+        """Once a recording search has ended, and only once."""
+        assert self._ways
+        return self._ways.circuit()
 
     @property
-    def trace_bytes(self) -> int:
-        return self._ways.setting.memory.trace_bytes if self._ways else 0
+    def nodes(self) -> int:
+        """That it has recorded."""
+        return self._ways.setting.memory.nodes if self._ways else 0

@@ -34,7 +34,7 @@ class Setting:
         self.formula, self.roles, self.seed, self.recording = formula, roles, seed, recording
         self.problem = Problem(roles, formula.clauses.literals, formula.clauses.starts)
         self.weights = KernelWeights(None if recording else formula.weights)
-        self.memory = Memory(cache_bytes, seed, recording)
+        self.memory = Memory(self.problem, cache_bytes, seed, recording)
         self._remote_bytes = remote_bytes
         self._remote_threads: set[int] | None = None
         self._name: str | None = None

@@ -1,13 +1,21 @@
-"""The ways of counting one formula exactly, and when each gets work: three styles of search, and dense tables."""
+"""The ways of counting one formula exactly, and when each gets work: three styles of search, and two of tables."""
 
 import math
+from typing import TYPE_CHECKING
 
+import numpy as np
+
+from satcount.kernels.exact.counter import Problem
 from satcount.methods.exact.decomposition import WIDEST_TABLES, Narrowing, Tables
 from satcount.methods.exact.lanes import Lane, next_shares_of, shares_of
-from satcount.methods.exact.setting import Setting, Style
+from satcount.methods.exact.setting import SHOWN, Setting, Style
 from satcount.numbers import Number
 from satcount.schedule.run import Run
 from satcount.schedule.task import Task
+
+if TYPE_CHECKING:
+    from satcount.kernels.ddnnf.circuit import Circuit
+    from satcount.methods.exact.sparse import Sparse
 
 OPENING_WORK = 300e3  # most small formulas end within this, before anything else is set up
 _WORK_BEFORE_STYLE = {Style.PRESSURE: 3e6, Style.PLAIN: 6e6}
@@ -16,6 +24,11 @@ _MOST_LITERALS = {Style.PRESSURE: 1_000_000, Style.PLAIN: 300_000}
 _MEMORY_PER_LITERAL_FOR_STYLE = 2000
 _FAR_TABLES = 10  # tables are not planned while their entries outnumber the work done this many times
 _GAIN_FOR_NEW_TABLES = 0.2  # in bits of the decomposition's cost
+_WORK_BEFORE_SPARSE, _WORK_PER_LITERAL_BEFORE_SPARSE = 8e6, 2000
+_SPARSE_SHARE = 0.5
+_WIDEST_SPARSE = 60
+_GAIN_FOR_NEW_SPARSE = 1.5  # in bits, as above
+_WAIT_AFTER_SPARSE = 8  # times the work of the attempts that were given up
 
 
 class Ways:
@@ -23,14 +36,27 @@ class Ways:
         self.setting, self._run, self._insists = setting, run, insists
         self.lanes = {Style.STRUCTURE: Lane(setting, Style.STRUCTURE, run, insists)}
         self.tables: Tables | None = None
-        self._narrowing = Narrowing(setting, run)
+        self._narrowing = Narrowing(setting.problem, setting.seed, run)
+        self._sparse: Sparse | None = None
+        self._sparse_narrowing: Narrowing | None = None  # its order need not have the hidden variables first
+        self._sparse_work_lost = 0.0
         self._followed_cost = self._planned_cost = math.inf
 
     @property
     def value(self) -> Number | None:
         """Once a way has finished. It leaves out the formula's multiplier."""
-        values = (way.value for way in (*self.lanes.values(), self.tables) if way)
+        values = (way.value for way in (*self.lanes.values(), self.tables, self._sparse) if way)
         return next((value for value in values if value is not None), None)
+
+    def circuit(self) -> "Circuit":
+        """In place of the value of a recording."""
+        from satcount.kernels.ddnnf.circuit import Circuit
+
+        root = next((lane.value for lane in self.lanes.values() if lane.value is not None), None)
+        if root is not None:
+            return Circuit(self.setting.memory.circuit(int(root)), self.setting.formula.variables)
+        assert self._sparse and self._sparse.circuit
+        return self._sparse.circuit
 
     @property
     def jobs(self) -> int:
@@ -50,8 +76,10 @@ class Ways:
             if style not in self.lanes and self._is_time_for(style, work_done):
                 self.lanes[style] = Lane(self.setting, style, self._run, self._insists)
         shares = next_shares_of(self.lanes.values())
-        # It has one worker only, so its share is of the time and not of the work.
-        return shares if narrowing.finished else {**shares, narrowing: narrowing.share / self.jobs}
+        others: dict[Task, float] = {each: each.share for each in (narrowing, self._sparse_narrowing) if each}
+        others |= {self._sparse: _SPARSE_SHARE} if self._sparse else {}
+        # These have one worker only, so their shares are of the time and not of the work.
+        return shares | {task: share / self.jobs for task, share in others.items() if not task.finished}
 
     def review(self, work_done: float) -> None:
         """Takes up more memory and a better decomposition."""
@@ -62,11 +90,30 @@ class Ways:
         if cost < self._followed_cost - max(1, cost / 20):
             self._followed_cost = cost
             self.lanes[Style.STRUCTURE].follow(decomposition.priorities())
+        if work_done > _WORK_BEFORE_SPARSE + _WORK_PER_LITERAL_BEFORE_SPARSE * self.setting.literals:
+            self._review_sparse(work_done)
         may_plan = not self.setting.recording and decomposition.width <= WIDEST_TABLES and not (old and old.work)
         if not may_plan or cost > math.log2(1 + _FAR_TABLES * work_done):
             return
         if cost < self._planned_cost - _GAIN_FOR_NEW_TABLES:
             self._planned_cost, self.tables = cost, Tables(self.setting, decomposition, self._run)
+
+    def _review_sparse(self, work_done: float) -> None:
+        setting, old = self.setting, self._sparse
+        if self._sparse_narrowing is None:
+            self._sparse_narrowing, clauses = self._narrowing, setting.formula.clauses
+            if not setting.roles[1:].all():
+                problem = Problem(np.full_like(setting.roles, SHOWN), clauses.literals, clauses.starts)
+                self._sparse_narrowing = Narrowing(problem, setting.seed, self._run)
+        decomposition = self._sparse_narrowing.decomposition
+        if not self._sparse_narrowing.work or decomposition.width > _WIDEST_SPARSE:
+            return
+        lost = self._sparse_work_lost + (old.work if old else 0)
+        is_better = old is None or decomposition.log2_cost < old.log2_cost - _GAIN_FOR_NEW_SPARSE
+        if is_better and (_WAIT_AFTER_SPARSE * lost < work_done or lost < _WORK_BEFORE_SPARSE):
+            from satcount.methods.exact.sparse import Sparse
+
+            self._sparse, self._sparse_work_lost = Sparse(setting, decomposition, self._run), lost
 
     def _is_time_for(self, style: Style, work_done: float) -> bool:
         literals = self.setting.literals

@@ -1,14 +1,17 @@
 """A formula's weights in the numbers that the kernel counts with, and the way back."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
-from typing import cast
+from typing import TYPE_CHECKING, Any, cast
 
 from satcount import numbers
 from satcount.cnf.formula import UNWEIGHTED, Weights, are_whole
 from satcount.kernels.exact.counter import Counter
 from satcount.numbers import LN2, WIDE, Number
+
+if TYPE_CHECKING:
+    from satcount.kernels.ddnnf.circuit import Counts
 
 _MOST_DIGITS = 40  # decimals with at most this many in all are scaled to integers, and so counted without rounding
 _TWO = Decimal(2)
@@ -40,16 +43,20 @@ class KernelWeights:
                 when_true, when_false = (int(WIDE.scaleb(weight, -units[variable])) for weight in pair)
                 self._table[variable] = [when_true, when_false, when_true + when_false]
 
-    def install(self, counter: Counter) -> None:
+    def install(self, counter: "Counter | Counts") -> None:
         for variable, weights in self._table.items():
             counter.set_weights(variable, weights)
 
-    def value_of(self, counter: Counter) -> Number:
-        """The count of a finished search."""
+    @property
+    def variables(self) -> Iterable[int]:
+        """Those that do not weigh 1 either way."""
+        return self._table.keys()
+
+    def value_of(self, result: Any) -> Number:
+        """From a kernel's count."""
         if self.real:
-            return from_real(*counter.result())
-        whole = counter.result()
-        return whole if self._is_whole else WIDE.scaleb(numbers.as_decimal(whole), self._power_of_ten)
+            return from_real(*result)
+        return result if self._is_whole else WIDE.scaleb(numbers.as_decimal(result), self._power_of_ten)
 
     @property
     def log_scale(self) -> float:

@@ -32,7 +32,7 @@ class Cells:
         passes = Passes(formula.clauses, formula.shown_mask() * np.uint8(SHOWN), run.stop)
         passes.shrink_support(passes.recover_circuit(_SUPPORT_WORK), _SUPPORT_WORK)
         support = np.flatnonzero(passes.result()[2] >= SHOWN).astype(np.int32)
-        structure = Structure(formula, support, np.arange(formula.variables + 1, dtype=np.int32), 0)
+        structure = Structure.unchanged(formula, support)
         self._pilot = Pilot(structure, run) if len(support) <= _MOST_BITS else None
 
     def advance(self, work: float) -> float:

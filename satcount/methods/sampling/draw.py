@@ -1,5 +1,6 @@
 """Models drawn in proportion to their weights."""
 
+import math
 from collections.abc import Callable
 from contextlib import closing
 from dataclasses import dataclass, replace
@@ -11,9 +12,11 @@ from numpy.typing import NDArray
 from satcount.cnf.formula import Formula
 from satcount.errors import InputError
 from satcount.kernels.stop import Stop
+from satcount.methods.circuits.compiled import Compiled
 from satcount.methods.importance.search_space import find_model, without_weightless_models
 from satcount.methods.sampling.free_variables import FreeVariables
-from satcount.methods.sampling.leaves import LeafSampling, Part, Request, free_chances
+from satcount.methods.sampling.leaves import free_chances
+from satcount.methods.sampling.parts import LeafSampling, Part, Request
 from satcount.methods.sampling.reduced import Reduced
 from satcount.methods.sampling.reservoir import PoolingTally, digest
 from satcount.methods.sampling.rows import Block, Rows, Stock
@@ -77,6 +80,21 @@ def draw_models(
     return restored(_by_leaves(free.core, run, count, method, publish_restored, spare_seconds))
 
 
+def draw_from_circuit(compiled: Compiled, assumptions: list[int], count: int, run: Run) -> Drawn:
+    formula = compiled.formula
+    if compiled.log_count(assumptions) == -math.inf:
+        if compiled.has_model(assumptions):
+            raise InputError(_WEIGHTLESS)
+        return Drawn("exact", "unsatisfiable", notes=())
+    weighed, seeds = compiled.weighed(assumptions), run.branch(_DRAW_KEY)
+
+    def between(first: int, end: int) -> Block:
+        models = compiled.completion(weighed.draw(end - first, seeds.seed(first), Stop()), Stop())
+        return models if formula.shown is None else models.take(formula.shown - 1, axis=1)
+
+    return Drawn("exact", "satisfiable", "exact", Rows(count, formula.variables, between), (_CLAIMS["exact"],))
+
+
 def _fitting(formula: Formula, run: Run) -> int:
     return max(1, run.memory_bytes // (_CELL_BYTES * (formula.variables + 8)))
 
@@ -134,6 +152,8 @@ def _by_leaves(formula: Formula, run: Run, count: int, method: str, publish: Pub
         if estimate.satisfiable:
             raise InputError(_WEIGHTLESS)
         return Drawn(estimate.method, "unsatisfiable", notes=())
+    if sampling.finished and estimate.log_value is None:
+        raise InputError(f"the method {method} does not apply to this formula, or not within --memory; use auto")
     return standing(settled)
 
 
@@ -158,8 +178,8 @@ def _rows_of(parts: list[Part], variables: int, count: int, run: Run) -> Rows:
 
 
 def _source_of(part: Part, run: Run) -> Callable[[int, int], Block]:
-    if compiled := part.compiled:
-        return lambda first, end: compiled.draw(end - first, run.seed(first), Stop())
+    if exact := part.exact:
+        return lambda first, end: exact.draw(end - first, run.seed(first), Stop())
     if part.complete:
         signs_between = part.complete.extra.between
     else:

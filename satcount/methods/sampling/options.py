@@ -11,7 +11,7 @@ from satcount.options.run import RUN_OPTIONS
 SAMPLES = Option("samples", int, 1, "how many models to draw", "-n", "K", **between(0, 10**9))
 SAMPLING_METHOD = Option(
     "method", str, "auto", "where the models come from", "-m",
-    choices=("auto", "exact", "se", "splitting", "samplesearch"),
+    choices=("auto", "exact", "se", "splitting", "samplesearch", "mini-bucket", "simulation"),
 )  # fmt: skip
 WHOLE_MODELS = Option("whole_models", bool, False, "under a projection, extend each sample to all variables")
 

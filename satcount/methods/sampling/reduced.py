@@ -1,7 +1,7 @@
-"""A simplified formula, with the ways to carry literals into it and models out of it."""
+"""A simplified formula, with the ways to carry models and marginals out of it."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +12,9 @@ from satcount.cnf.simplify import simplify
 from satcount.cnf.xors import without_xors
 from satcount.methods.options import SIMPLIFY
 from satcount.schedule.run import Run
+
+if TYPE_CHECKING:
+    from satcount.methods.circuits.shares import Shares
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,12 +42,13 @@ class Reduced:
         fixed = [pair[image[variable]] for variable, pair in (weights or {}).items() if image[variable] < 2]
         return Reduced(formula, numbers.product([original.multiplier, *fixed]), image, variables)
 
-    def translated(self, literals: Iterable[int]) -> list[int] | None:
-        """The original's literals as this formula's, or None if they contradict each other or a fixed variable."""
-        codes = {int(self.image[abs(literal)]) ^ (literal < 0) for literal in literals} | {0}
-        if any(code ^ 1 in codes for code in codes):
-            return None
-        return [-(code >> 1) if code & 1 else code >> 1 for code in sorted(codes) if code]
+    def lifted(self, shares: "Shares") -> "Shares":
+        """From this formula's variables to the original's. Entry 0 is overwritten."""
+        shares.when_true[0], shares.when_false[0], shares.errors[0], shares.fixed[0] = 1, 0, 0, 1
+        when_true, when_false, errors, fixed = (column[self.image >> 1] for column in shares)
+        negated = (self.image & 1) == 1
+        swapped = np.where(negated, when_false, when_true), np.where(negated, when_true, when_false)
+        return type(shares)(*swapped, errors, np.where(negated, -fixed, fixed))
 
     @property
     def classes(self) -> Literals:

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from satcount import numbers
-from satcount.cnf.factor_graph import factor_graph_of, models_of
+from satcount.cnf.factor_graph import GraphModels, factor_graph_of
 from satcount.cnf.formula import Clauses, Formula
 from satcount.cnf.oracle import Oracle
 from satcount.errors import InputError
@@ -121,7 +121,7 @@ def task_by_levels(
 def projected_recipe(plan: Plan, formula: Formula, limit: int = NO_LIMIT) -> Recipe:
     """The plan is for the formula without its projection. Its last particles are divided by their witnesses."""
     plan = replace(plan, splitting=replace(plan.splitting, extra=_particles_of))
-    pick = partial(_models_among, unprojected(formula))
+    pick = partial(_models_among, GraphModels(unprojected(formula)))
     return by_witnesses(formula, pick, plan.unit / _PER_DIVIDED, limit).of(plan.recipe())
 
 
@@ -130,11 +130,11 @@ def _particles_of(population: Population) -> tuple[NDArray[Any], bool]:
 
 
 def _models_among(
-    formula: Formula, last: tuple[NDArray[Any], bool], count: int, generator: np.random.Generator, stop: Stop
+    of_graph: GraphModels, last: tuple[NDArray[Any], bool], count: int, generator: np.random.Generator, stop: Stop
 ) -> NDArray[np.bool_]:
     particles, is_tempered = last
     chosen = particles[generator.integers(len(particles), size=count)]
-    return models_of(formula, chosen, generator, stop) if is_tempered else chosen > 0.5  # as SSM has it
+    return of_graph(chosen, generator, stop) if is_tempered else chosen > 0.5  # as SSM has it
 
 
 def refuse(formula: Formula, subject: str) -> None:
@@ -190,7 +190,7 @@ def sample_models(formula: Formula, run: Run, count: int) -> NDArray[np.bool_]:
         samples[replaced] = population.particles
     if samples is None:
         return none
-    return models_of(formula, samples, generator, run.stop) if model.tempered else samples
+    return GraphModels(formula)(samples, generator, run.stop) if model.tempered else samples
 
 
 def _sample_projection(formula: Formula, run: Run, count: int) -> NDArray[np.bool_]:

@@ -49,7 +49,8 @@ def problem_of(formula, roles=None):
 
 def count(formula, styles, cache_bytes=10**6, roles=None, step=10**9):
     """The searches take turns, share a cache and start again twice. All of them must end with one count."""
-    problem, memory, weights = problem_of(formula, roles), Memory(cache_bytes, 1), KernelWeights(formula.weights)
+    problem, weights = problem_of(formula, roles), KernelWeights(formula.weights)
+    memory = Memory(problem, cache_bytes, 1)
     counters, decomposition = (
         [Counter(problem, memory, style, weights.real) for style in styles],
         Decomposition(problem, 1),
@@ -61,7 +62,7 @@ def count(formula, styles, cache_bytes=10**6, roles=None, step=10**9):
         turns += 1
         for counter in list(counters):
             if counter.advance(step, Stop()):
-                values.append(weights.value_of(counter))
+                values.append(weights.value_of(counter.result()))
                 counters.remove(counter)
             elif turns in (3, 20):
                 decomposition.improve(10**5, Stop())
@@ -153,7 +154,7 @@ def test_products_of_long_numbers():
         lengths = [rng.choice((1, 990, 1024, 1056, 2080, rng.randint(2, 20_000))) for _ in range(rng.randint(2, 7))]
         factors = [rng.choice((2**bits - 1, -rng.getrandbits(bits) - 1, 2**bits + 1)) for bits in lengths]
         units = formula_of(len(factors), [[variable] for variable in range(1, len(factors) + 1)])
-        counter = Counter(problem_of(units), Memory(10**6, 1), Style.STRUCTURE)
+        counter = Counter(problem := problem_of(units), Memory(problem, 10**6, 1), Style.STRUCTURE)
         for variable, factor in enumerate(factors, 1):
             counter.set_weights(variable, [factor, 0, factor])
         assert counter.advance(10**10, Stop())

@@ -99,16 +99,3 @@ def test_out_of_time_gives_a_lower_bound():
         result = satcount.count(random_clauses(200, 500, seed=1), method="exact")
     assert result.guarantee == "lower-bound"
     assert 0 < result.lower_bound_log10 < 200 * math.log10(2)
-
-
-def test_a_recorded_search_holds_the_count():
-    formula = formula_of(50, random_clauses(50, 130, seed=5))
-    search = ExactSearch(formula, run_with(), record=True)
-    search.advance(10**10)
-    assert search.finished
-    items, counts = iter(search.circuit().tolist()), {}
-    for node in items:
-        lengths = [next(items) for _ in range(3)]
-        _, free, children = ([next(items) for _ in range(length)] for length in lengths)
-        counts[node] = counts.get(node, 0) + 2 ** len(free) * math.prod(counts[child] for child in children)
-    assert counts[node] == count(formula, run_with()).value

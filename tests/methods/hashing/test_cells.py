@@ -16,7 +16,7 @@ from support.formulas import formula_of, models, random_clauses
 
 def as_given(formula: Formula) -> Structure:
     support = np.flatnonzero(formula.shown_mask()).astype(np.int32)
-    return Structure(formula, support, np.arange(formula.variables + 1, dtype=np.int32), 0)
+    return Structure.unchanged(formula, support)
 
 
 def cell_by_brute_force(structure, rows):

@@ -1,0 +1,1 @@
+"""Circuits in which each further question about a formula takes one pass."""

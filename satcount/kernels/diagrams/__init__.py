@@ -1,0 +1,1 @@
+"""Compiling from the bottom up: along a circuit of gates, and along a tree decomposition."""

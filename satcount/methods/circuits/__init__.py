@@ -1,0 +1,1 @@
+"""Compiling a formula into a circuit, and asking that."""

@@ -1,0 +1,50 @@
+"""Decision diagrams along a formula's gates, as a task. They suit fault trees and logic programs with few inputs."""
+
+import math
+
+import numpy as np
+
+from satcount.cnf.compilation import Compilation, Mask
+from satcount.cnf.formula import Formula
+from satcount.cnf.xors import without_xors
+from satcount.kernels.ddnnf.circuit import Circuit
+from satcount.kernels.diagrams.compilers import GateDiagrams
+from satcount.results.estimate import Estimate
+from satcount.schedule.run import Run
+from satcount.schedule.task import Task
+
+_HIDDEN, _SHOWN, _PROBED, _KEPT = range(4)  # the wishes of cython_ext/diagrams/gates.h
+
+
+class GateCompiler(Task):
+    """Its circuit covers the inputs and the `kept` gates, and may have `probes` for the others.
+
+    It finishes with none if the formula is no such circuit, or the diagrams outgrow half of the memory.
+    """
+
+    name = "diagrams"
+
+    def __init__(self, formula: Formula, kept: Mask, probes: bool, run: Run) -> None:
+        self._formula, self._kept, self._probes, self._run = formula, kept, probes, run
+        self._diagrams: GateDiagrams | None = None
+        self.compilation: Compilation | None = None
+
+    def advance(self, work: float) -> None:
+        diagrams = self._diagrams = self._diagrams or self._started()
+        self.finished = diagrams.advance(math.ceil(work), self._run.stop)
+        self.work = diagrams.work
+        if self.finished and not diagrams.failed:
+            nodes, probes, covered = diagrams.result()
+            self.compilation = Compilation(Circuit(nodes, self._formula.variables), covered, probes)
+
+    def _started(self) -> GateDiagrams:
+        plain = without_xors(self._formula)
+        wishes = np.where(self._kept, _KEPT, _PROBED if self._probes else _SHOWN) * self._formula.shown_mask()
+        memory_bytes = self._run.memory_bytes // 2
+        return GateDiagrams(plain.clauses, plain.variables, wishes.astype(np.uint8), memory_bytes, self._run.stop)
+
+    def finding(self) -> Estimate:
+        return Estimate(self.name)
+
+    def close(self) -> None:
+        self._diagrams, self.finished = None, True

@@ -1,0 +1,61 @@
+"""A strategy whose set-up is a long pilot of its own."""
+
+import math
+from collections.abc import Callable, Iterator
+from typing import Generic, TypeVar
+
+from satcount.kernels.enumeration.walk import OutOfWork
+from satcount.schedule.race import Race, Strategy
+from satcount.schedule.run import Run
+from satcount.workers.recipe import Recipe
+
+Found = TypeVar("Found")
+
+
+class Resumable(Generic[Found]):
+    """The pilot goes on where it paused, whenever a race allows more work.
+
+    `steps` gives work as it is done, and at last what the recipe is made of. It may end with nothing.
+    """
+
+    def __init__(
+        self,
+        name: str,
+        method: str,
+        entry_work: float,
+        steps: Iterator[int | Found],
+        recipe_of: Callable[[Found], Recipe],
+    ) -> None:
+        self.strategy = Strategy(name, method, entry_work, self._recipe_within)
+        self.work = 0
+        self.forecast = math.inf  # of the work on the whole count, once the pilot can tell
+        self._steps, self._recipe_of = steps, recipe_of
+        self._recipe: Recipe | None = None
+
+    def _recipe_within(self, log_guess: float | None, work_limit: int) -> Recipe | None:
+        limit = self.work + work_limit
+        while self._recipe is None:
+            if self.work >= limit:
+                raise OutOfWork
+            if (found := next(self._steps, None)) is None:
+                return None
+            if isinstance(found, int):
+                self.work += found
+            else:
+                self._recipe = self._recipe_of(found)
+        return self._recipe
+
+    def race(self, run: Run) -> Race:
+        """Of this strategy alone. The pilot's forecast earns it a share before any fresh run can make one."""
+        return _ForecastRace(self, run)
+
+
+class _ForecastRace(Race, Generic[Found]):
+    def __init__(self, entrant: Resumable[Found], run: Run) -> None:
+        super().__init__(entrant.strategy.family, [entrant.strategy], run)
+        self._entrant = entrant
+
+    def work_left(self) -> float:
+        if self.spokesman is None and self.work < self._entrant.forecast:
+            return self._entrant.forecast - self.work
+        return super().work_left()
