@@ -49,6 +49,9 @@ class ComplexFraction:
             return NotImplemented
         return self.real == other.real and self.imag == other.imag
 
+    def __hash__(self) -> int:
+        return hash((self.real, self.imag)) if self.imag else hash(self.real)
+
     def __bool__(self) -> bool:
         return bool(self.real or self.imag)
 

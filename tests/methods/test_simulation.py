@@ -171,7 +171,7 @@ def test_the_bounds_hold_at_all_times_at_once(chance):
 
 def test_tilted_simulation_of_a_rare_top_event():
     """Some one of four trains loses all three of its pumps, among many events that do not matter."""
-    chances = [0.01, 0.012, 0.008, 0.003]
+    chances = [0.01, 0.012, 0.008, 0.009]
     clauses, weights = [[13, 14, 15, 16]], dict.fromkeys(range(17, 200), (0.01, 0.99))
     for train, chance in enumerate(chances):
         pumps = [3 * train + 1, 3 * train + 2, 3 * train + 3]

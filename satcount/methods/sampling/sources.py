@@ -141,7 +141,7 @@ def _drawing(source: Compiled, log_count: float) -> Sampler:
 
 
 def _with_hits(simulated: Simulated) -> Recipe:
-    return read_by(_weighted_rows, Recipe("simulation", partial(_itself, simulated), 1, NO_LIMIT))
+    return read_by(_weighted_rows, Recipe("simulation", partial(_itself, simulated), simulated.first_passes, NO_LIMIT))
 
 
 def _itself(sampler: Sampler) -> Sampler:

@@ -1,12 +1,13 @@
 """Simulation of a rare top event, with the inputs that cause it made likelier: the cross-entropy method on a circuit.
 
 Pilots learn each input's share among the hits. Runs then draw by those shares, and weigh each hit by its likelihood
-ratio. The first pilot is all but untilted, so a cause with much of the count is among its hits.
+ratio. A cause that is not tilted gives rare, heavy hits, and short runs would miss it without a sign. So the first pilot
+is plain simulation: its hits show every cause that has much of the count, and so how long a run has to be.
 """
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -28,9 +29,8 @@ Reals = NDArray[np.float64]
 
 _PILOT_HITS = (60, 300, 1500)
 _PILOT_BATCH_WORK = 5e6
-_FIRST_PILOTS_IN_ALL = 6  # a guess at the work of the whole count
-_FIRST_BOOST = math.log(2)  # of the odds of each rare literal, in the first pilot
-_RARE_LOG_ODDS = 2
+_FIRST_PILOTS_IN_ALL = 2  # a guess at the work of the whole count
+_VARIANCE_OF_A_RUN = 0.1  # relative, at most
 _COMMON_HITS = 2e-3  # plain simulation soon proves such a chance
 _LEAST_ERRORS = 3.5  # by which a share has to differ from the input's own chance, or the tilt would be mere noise
 _STEP = 0.7  # of the way from the chance to the share: a cause that the pilot has missed is then less neglected
@@ -47,6 +47,7 @@ class Simulated:
     log_scale: float  # the count, if every draw were a hit and had the ratio 1
     boosts: Reals  # by variable: what was added to the logarithm of its odds
     most_rows: int
+    first_passes: int = 1
 
     @staticmethod
     def of(formula: Formula, boosts: Reals, run: Run) -> "Simulated | None":
@@ -75,7 +76,7 @@ class Simulated:
 
 def tilted_simulation(formula: Formula, structure: Structure, run: Run) -> Race | None:
     def counting(simulated: Simulated) -> Recipe:
-        return Recipe(METHOD, partial(_without_hits, simulated), 1, NO_LIMIT)
+        return Recipe(METHOD, partial(_without_hits, simulated), simulated.first_passes, NO_LIMIT)
 
     return Tilting(formula, run, counting).race(run) if formula.has_chances else None
 
@@ -105,38 +106,38 @@ class Tilting(Resumable[Simulated]):
         log_odds = -np.diff(formula.log_weights().reshape(-1, 2))[:, 0]
         is_tiltable = np.isfinite(log_odds) & (formula.shown_mask() == 1)
         log_odds = np.where(is_tiltable, log_odds, 0)
-        boosts = np.where(np.abs(log_odds) > _RARE_LOG_ODDS, -np.sign(log_odds) * _FIRST_BOOST, 0)
+        boosts, plain_hits, log_guess = np.zeros(len(log_odds)), None, 0.0
         for stage, wanted in enumerate(_PILOT_HITS):
             if (simulated := Simulated.of(formula, boosts, run)) is None or simulated.most_rows < wanted:
                 return
             passes, hits = math.ceil(_PILOT_BATCH_WORK / simulated.simulator.pass_work), 0
-            batches: list[tuple[Reals, NDArray[np.bool_]]] = []
+            batches: list[Replicate] = []
             while hits < wanted:
-                replicate = simulated(run.seed(1, stage, len(batches)), passes, run.stop)
-                batches.append(replicate.extra)
+                batches.append(replicate := simulated(run.seed(1, stage, len(batches)), passes, run.stop))
                 hits += len(replicate.extra[0])
                 if not stage and hits > _COMMON_HITS * LANES * passes + wanted:
                     return
                 if not stage and hits:
                     self.forecast = _FIRST_PILOTS_IN_ALL * wanted * replicate.work * len(batches) / hits
                 yield replicate.work
-            logs, rows = (np.concatenate(each) for each in zip(*batches, strict=True))
-            # The first ratios vary with every input, and would leave one hit alone. So those hits count alike.
-            weights = np.exp(logs - logs.max()) if stage else np.ones(len(logs))
-            boosts = _boosts(weights / weights.sum(), rows, log_odds, log_odds if stage else log_odds + boosts)
-            boosts *= is_tiltable & simulated.is_input
+            logs, rows = (np.concatenate(each) for each in zip(*(batch.extra for batch in batches), strict=True))
+            log_guess = float(np.logaddexp.reduce([batch.log_value for batch in batches])) - math.log(len(batches))
+            plain_hits = rows if plain_hits is None else plain_hits
+            boosts = _boosts(np.exp(logs - np.logaddexp.reduce(logs)), rows, log_odds) * (
+                is_tiltable & simulated.is_input
+            )
             if not boosts.any():
                 return
-        if simulated := Simulated.of(formula, boosts, run):
-            yield simulated
+        if plain_hits is not None and (simulated := Simulated.of(formula, boosts, run)):
+            # Among models that follow the weights, the mean of a draw's value over the count is its relative variance.
+            variance = np.exp(simulated.log_scale - plain_hits @ boosts - log_guess).mean()
+            yield replace(simulated, first_passes=math.ceil(variance / _VARIANCE_OF_A_RUN / LANES))
 
 
-def _boosts(weights: Reals, rows: NDArray[np.bool_], log_odds: Reals, idle_log_odds: Reals) -> Reals:
-    """`idle_log_odds` are those that an input would have among the hits if it had no part in them."""
-    shares, size = np.einsum("h,hv->v", weights, rows), 1 / float(weights @ weights)
-    chances, idle = (np.exp(-np.logaddexp(0, -each)).clip(_TINY, 1 - _TINY) for each in (log_odds, idle_log_odds))
-    shares = shares.clip(_TINY, 1 - _TINY)
+def _boosts(weights: Reals, rows: NDArray[np.bool_], log_odds: Reals) -> Reals:
+    shares, size = np.einsum("h,hv->v", weights, rows).clip(_TINY, 1 - _TINY), 1 / float(weights @ weights)
+    chances = np.exp(-np.logaddexp(0, -log_odds)).clip(_TINY, 1 - _TINY)
     # Twice the likelihood ratio's logarithm is about a squared standard error, even where the share is tiny.
-    divergence = shares * np.log(shares / idle) + (1 - shares) * np.log((1 - shares) / (1 - idle))
+    divergence = shares * np.log(shares / chances) + (1 - shares) * np.log((1 - shares) / (1 - chances))
     tilted = chances + _STEP * (shares - chances)
     return np.where(2 * size * divergence > _LEAST_ERRORS**2, np.log(tilted / (1 - tilted)) - log_odds, 0)
