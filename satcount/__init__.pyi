@@ -27,7 +27,7 @@ __all__ = ['count', 'sample', 'solve', 'infer', 'permanent', 'matchings', 'paths
 
 def count(
     source: FormulaSource, *,
-    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'tilted-simulation'] = 'auto',
+    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'tilted-simulation', 'diagrams'] = 'auto',
     projection: str | Iterable[Any] | None = None, weights: Mapping[Any, Number] | None = None,
     variables: int | None = None, assume: int | str | Iterable[Any] | None = None,
     query: int | str | Iterable[Any] | None = None, marginals: bool = False, rational: bool = False,
@@ -85,7 +85,7 @@ def infer(
     evidence: Path | Mapping[Any, int] | None = None, marginals: bool = False,
     read_as: Literal['uai', 'pyagrum', 'pgmpy'] | None = None, write_pr: Path | None = None,
     write_mar: Path | None = None,
-    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'tilted-simulation'] = 'auto',
+    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'tilted-simulation', 'diagrams'] = 'auto',
     via: Literal['auto', 'direct', 'cnf'] = 'auto', emit_cnf: Path | None = None, epsilon: float = 0.05,
     delta: float = 0.05, time_limit: float = 60.0, seed: int = 1, jobs: int | None = None,
     require: Literal['exact', 'pac', 'interval'] | None = None, memory: int = 2000, verbose: bool = False,
@@ -109,7 +109,7 @@ def infer(
 
 def permanent(
     matrix: MatrixSource, *, importance: Literal['uniform', 'sinkhorn', 'bethe'] | None = None,
-    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'tilted-simulation'] = 'auto',
+    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'tilted-simulation', 'diagrams'] = 'auto',
     via: Literal['auto', 'direct', 'cnf'] = 'auto', emit_cnf: Path | None = None, epsilon: float = 0.05,
     delta: float = 0.05, time_limit: float = 60.0, seed: int = 1, jobs: int | None = None,
     require: Literal['exact', 'pac', 'interval'] | None = None, memory: int = 2000, verbose: bool = False,
@@ -133,7 +133,7 @@ def matchings(
     graph: GraphSource, *, perfect: bool = False, directed: bool = False,
     read_as: Literal['edges', 'adjacency', 'lgl'] | None = None,
     importance: Literal['uniform', 'sinkhorn', 'bethe'] | None = None,
-    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'tilted-simulation'] = 'auto',
+    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'tilted-simulation', 'diagrams'] = 'auto',
     via: Literal['auto', 'direct', 'cnf'] = 'auto', emit_cnf: Path | None = None, epsilon: float = 0.05,
     delta: float = 0.05, time_limit: float = 60.0, seed: int = 1, jobs: int | None = None,
     require: Literal['exact', 'pac', 'interval'] | None = None, memory: int = 2000, verbose: bool = False,
@@ -156,7 +156,7 @@ def paths(
     max_length: float | None = None, directed: bool = False, lengths: bool = False, shorter_than: float | None = None,
     edge_lengths: bool = True, read_as: Literal['edges', 'adjacency', 'lgl'] | None = None,
     importance: Literal['uniform', 'bethe'] | None = None,
-    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'tilted-simulation'] = 'auto',
+    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'tilted-simulation', 'diagrams'] = 'auto',
     via: Literal['auto', 'direct', 'cnf'] = 'auto', emit_cnf: Path | None = None, epsilon: float = 0.05,
     delta: float = 0.05, time_limit: float = 60.0, seed: int = 1, jobs: int | None = None,
     require: Literal['exact', 'pac', 'interval'] | None = None, memory: int = 2000, verbose: bool = False,
@@ -181,7 +181,7 @@ def paths(
 def hamiltonian(
     graph: GraphSource, *, directed: bool = False, read_as: Literal['edges', 'adjacency', 'lgl'] | None = None,
     importance: Literal['uniform', 'sinkhorn', 'bethe'] | None = None,
-    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'tilted-simulation'] = 'auto',
+    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'tilted-simulation', 'diagrams'] = 'auto',
     via: Literal['auto', 'direct', 'cnf'] = 'auto', emit_cnf: Path | None = None, epsilon: float = 0.05,
     delta: float = 0.05, time_limit: float = 60.0, seed: int = 1, jobs: int | None = None,
     require: Literal['exact', 'pac', 'interval'] | None = None, memory: int = 2000, verbose: bool = False,
@@ -202,7 +202,7 @@ def hamiltonian(
 def colorings(
     graph: GraphSource, colors: int, *, directed: bool = False,
     read_as: Literal['edges', 'adjacency', 'lgl'] | None = None,
-    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'tilted-simulation'] = 'auto',
+    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'tilted-simulation', 'diagrams'] = 'auto',
     via: Literal['auto', 'direct', 'cnf'] = 'auto', emit_cnf: Path | None = None, epsilon: float = 0.05,
     delta: float = 0.05, time_limit: float = 60.0, seed: int = 1, jobs: int | None = None,
     require: Literal['exact', 'pac', 'interval'] | None = None, memory: int = 2000, verbose: bool = False,
@@ -222,7 +222,7 @@ def colorings(
 
 def independent_sets(
     graph: GraphSource, *, directed: bool = False, read_as: Literal['edges', 'adjacency', 'lgl'] | None = None,
-    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'tilted-simulation'] = 'auto',
+    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'tilted-simulation', 'diagrams'] = 'auto',
     via: Literal['auto', 'direct', 'cnf'] = 'auto', emit_cnf: Path | None = None, epsilon: float = 0.05,
     delta: float = 0.05, time_limit: float = 60.0, seed: int = 1, jobs: int | None = None,
     require: Literal['exact', 'pac', 'interval'] | None = None, memory: int = 2000, verbose: bool = False,
@@ -243,7 +243,7 @@ def independent_sets(
 def cliques(
     graph: GraphSource, size: int, *, directed: bool = False,
     read_as: Literal['edges', 'adjacency', 'lgl'] | None = None,
-    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'tilted-simulation'] = 'auto',
+    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'tilted-simulation', 'diagrams'] = 'auto',
     via: Literal['auto', 'direct', 'cnf'] = 'auto', emit_cnf: Path | None = None, epsilon: float = 0.05,
     delta: float = 0.05, time_limit: float = 60.0, seed: int = 1, jobs: int | None = None,
     require: Literal['exact', 'pac', 'interval'] | None = None, memory: int = 2000, verbose: bool = False,
@@ -263,7 +263,7 @@ def cliques(
 
 def walks(
     length: int, *, importance: Literal['uniform', 'flood'] | None = None,
-    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'tilted-simulation'] = 'auto',
+    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'tilted-simulation', 'diagrams'] = 'auto',
     via: Literal['auto', 'direct', 'cnf'] = 'auto', emit_cnf: Path | None = None, epsilon: float = 0.05,
     delta: float = 0.05, time_limit: float = 60.0, seed: int = 1, jobs: int | None = None,
     require: Literal['exact', 'pac', 'interval'] | None = None, memory: int = 2000, verbose: bool = False,
@@ -284,7 +284,7 @@ def walks(
 def linear_extensions(
     order: GraphSource, *, directed: bool = False, read_as: Literal['edges', 'adjacency', 'lgl'] | None = None,
     importance: Literal['uniform', 'jensen1', 'jensen2', 'jensen3', 'descendants', 'bethe'] | None = None,
-    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'tilted-simulation'] = 'auto',
+    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'tilted-simulation', 'diagrams'] = 'auto',
     via: Literal['auto', 'direct', 'cnf'] = 'auto', emit_cnf: Path | None = None, epsilon: float = 0.05,
     delta: float = 0.05, time_limit: float = 60.0, seed: int = 1, jobs: int | None = None,
     require: Literal['exact', 'pac', 'interval'] | None = None, memory: int = 2000, verbose: bool = False,
@@ -305,7 +305,7 @@ def linear_extensions(
 def degrees(
     source: GraphSource | None=None, *, graph: GraphSource | None = None,
     read_as: Literal['edges', 'adjacency', 'lgl'] | None = None, sample: int | None = None,
-    method: Literal['auto', 'sis', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'tilted-simulation'] = 'auto',
+    method: Literal['auto', 'sis', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'tilted-simulation', 'diagrams'] = 'auto',
     via: Literal['auto', 'direct', 'cnf'] = 'auto', emit_cnf: Path | None = None, epsilon: float = 0.05,
     delta: float = 0.05, time_limit: float = 60.0, seed: int = 1, jobs: int | None = None,
     require: Literal['exact', 'pac', 'interval'] | None = None, memory: int = 2000, verbose: bool = False,
@@ -332,7 +332,7 @@ def tables(
     sample: int | None = None, sampler: Literal['auto', 'rejection', 'metropolis'] = 'auto',
     statistic: str | Callable[[Any], Any] | None = None, quantiles: str | Iterable[float] = '0.025,0.5,0.975',
     draws: int | None = None,
-    method: Literal['auto', 'sis', 'blanchet', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'tilted-simulation'] = 'auto',
+    method: Literal['auto', 'sis', 'blanchet', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'tilted-simulation', 'diagrams'] = 'auto',
     via: Literal['auto', 'direct', 'cnf'] = 'auto', emit_cnf: Path | None = None, epsilon: float = 0.05,
     delta: float = 0.05, time_limit: float = 60.0, seed: int = 1, jobs: int | None = None,
     require: Literal['exact', 'pac', 'interval'] | None = None, memory: int = 2000, verbose: bool = False,
@@ -356,7 +356,7 @@ def tables(
 
 def integer(
     source: ProgramSource, *, score: Literal['distance', 'satisfied'] = 'distance', bounds: Any | None = None,
-    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'tilted-simulation'] = 'auto',
+    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'tilted-simulation', 'diagrams'] = 'auto',
     via: Literal['auto', 'direct', 'cnf'] = 'auto', emit_cnf: Path | None = None, epsilon: float = 0.05,
     delta: float = 0.05, time_limit: float = 60.0, seed: int = 1, jobs: int | None = None,
     require: Literal['exact', 'pac', 'interval'] | None = None, memory: int = 2000, verbose: bool = False,
@@ -383,7 +383,7 @@ def reliability(
     target: Hashable | None = None, terminals: str | Iterable[Hashable] | None = None, directed: bool = False,
     read_as: Literal['edges', 'adjacency', 'lgl'] | None = None, curve: bool = False, spread: float | None = None,
     noise: Any = 'uniform', met_with: float | None = None,
-    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'tilted-simulation', 'spectrum', 'permutation', 'sampling'] = 'auto',
+    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'tilted-simulation', 'diagrams', 'spectrum', 'permutation', 'sampling'] = 'auto',
     via: Literal['auto', 'direct', 'cnf'] = 'auto', emit_cnf: Path | None = None, epsilon: float = 0.05,
     delta: float = 0.05, time_limit: float = 60.0, seed: int = 1, jobs: int | None = None,
     require: Literal['exact', 'pac', 'interval'] | None = None, memory: int = 2000, verbose: bool = False,
@@ -465,7 +465,7 @@ class Counter:
 
     def __init__(
         self, bootstrap_with: FormulaSource=(), *,
-        method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'tilted-simulation'] = 'auto',
+        method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'tilted-simulation', 'diagrams'] = 'auto',
         projection: str | Iterable[Any] | None = None, weights: Mapping[Any, Number] | None = None,
         variables: int | None = None, assume: int | str | Iterable[Any] | None = None,
         query: int | str | Iterable[Any] | None = None, marginals: bool = False, rational: bool = False,
@@ -499,7 +499,7 @@ class Counter:
 
     def count(
         self, assumptions: int | str | Iterable[Any] | None=(), *,
-        method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'tilted-simulation'] = 'auto',
+        method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'tilted-simulation', 'diagrams'] = 'auto',
         projection: str | Iterable[Any] | None = None, weights: Mapping[Any, Number] | None = None,
         variables: int | None = None, assume: int | str | Iterable[Any] | None = None,
         query: int | str | Iterable[Any] | None = None, marginals: bool = False, rational: bool = False,

@@ -37,7 +37,7 @@ cdef extern from "ddnnf/counts.h" namespace "ddnnf" nogil:
         void set_weight(u32 literal, const u32* words, u32 size, bint sign) except +
         bint count(const vector[u32]& assumed, Budget&, vector[u32]& words, cbool& sign) except +
 
-    AnyCounts* new_counts(const View&, bint real, i64 most_bytes) except +
+    AnyCounts* new_counts(const View&, bint real, i64 most_bytes, u32 limbs) except +
 
 cdef extern from "ddnnf/nnf_text.h" namespace "ddnnf" nogil:
     cdef cppclass NnfReader:
@@ -177,16 +177,19 @@ cdef class Weighed:
 cdef class Counts:
     """Counts as exact search does: in integers, which may be complex, or if `real` in a float and an exponent of 2.
 
+    With `limbs`, integers keep only so many leading limbs of 32 bits, as in exact/floating.h.
     It raises MemoryError if the numbers of all nodes take more than `most_bytes`.
     """
 
     cdef Circuit circuit
     cdef unique_ptr[AnyCounts] counts
-    cdef bint real
+    cdef bint real, is_cut
 
-    def __init__(self, Circuit circuit not None, bint real, i64 most_bytes):
-        self.circuit, self.real = circuit, real
-        self.counts.reset(new_counts(circuit.view, real, most_bytes))
+    def __init__(self, Circuit circuit not None, bint real, i64 most_bytes, u32 limbs=0):
+        if real and limbs:
+            raise ValueError("only integers have limbs")
+        self.circuit, self.real, self.is_cut = circuit, real, limbs > 0
+        self.counts.reset(new_counts(circuit.view, real, most_bytes, limbs))
 
     def set_weights(self, i32 variable, weights):
         """When true, and when false. Only before the first count."""
@@ -194,6 +197,8 @@ cdef class Counts:
         cdef bint negative
         for sign, literal in enumerate(self.codes([variable, -variable])):
             negative = pack(weights[sign], self.real, words)
+            if self.is_cut:
+                words.push_back(0)
             self.counts.get().set_weight(literal, words.data(), words.size(), negative)
 
     def count(self, assumptions, Stop stop not None):
@@ -207,7 +212,11 @@ cdef class Counts:
             has_ended = self.counts.get().count(assumed, budget, words, negative)
         if not has_ended:
             stop.check()
-        return unpacked(words, negative, self.real)
+        if not self.is_cut:
+            return unpacked(words, negative, self.real)
+        cdef u32 limbs = words.back()
+        words.pop_back()
+        return unpacked(words, negative, False) * (1 << 32 * int(limbs))
 
     cdef list codes(self, literals):
         if not all([0 < abs(literal) <= self.circuit.variables for literal in literals]):

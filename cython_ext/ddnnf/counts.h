@@ -1,7 +1,7 @@
 // The count of every node, in the numbers of exact search. Under assumptions only the nodes above them are redone.
 #pragma once
 #include "builder.h"
-#include "exact/gaussian.h"
+#include "exact/floating.h"
 
 namespace ddnnf {
 
@@ -16,7 +16,8 @@ public:
 template <class Number>
 class Counts final : public AnyCounts {
 public:
-    Counts(const Circuit& circuit, i64 most_bytes) : circuit(circuit), most_words(size_t(most_bytes) / 4) {
+    Counts(const Circuit& circuit, i64 most_bytes, const Number& blank = {})
+        : circuit(circuit), most_words(size_t(most_bytes) / 4), first(blank), second(blank) {
         slots.reserve(circuit.size());
         first.set(0), slots.push_back(stored(first));
         first.set(1), slots.resize(circuit.leaves(), stored(first));
@@ -120,7 +121,9 @@ private:
     }
 };
 
-inline AnyCounts* new_counts(const Circuit& circuit, bool real, i64 most_bytes) {
+// Whole numbers are cut to so many limbs, unless that is 0.
+inline AnyCounts* new_counts(const Circuit& circuit, bool real, i64 most_bytes, u32 limbs) {
+    if (limbs) return new Counts<exact::Floating>(circuit, most_bytes, exact::Floating(limbs));
     if (real) return new Counts<exact::Real>(circuit, most_bytes);
     return new Counts<exact::Gaussian>(circuit, most_bytes);
 }

@@ -40,6 +40,7 @@ cdef extern from "elimination/guide.h" namespace "elimination" nogil:
     cdef cppclass AnyPass:
         double work
         Total result
+        double parts[4]
         bint failed
         bint advance(double work) except +
 
@@ -62,6 +63,7 @@ cdef extern from "elimination/guide.h" namespace "elimination" nogil:
         void read(u32 depth, const u16* node, double* logs)
 
     AnyPass* new_pass(const CPlan& plan, u32 modulus, bint in_logs) except +
+    AnyPass* new_signed_pass(const CPlan& plan, const double* weights, int parts) except +
 
 
 cdef double SLICE_WORK = 2e6  # between two looks at the stop
@@ -180,6 +182,28 @@ cdef class Pass:
         if self.current.get().failed:
             return None
         return total.mantissa, total.doublings, total.log_scale, total.log_error
+
+
+cdef class SignedPass(Pass):
+    """For a network of clauses with no weights of its own. `weights` has four numbers for each value, as in signed.h.
+
+    An entry of a table is `parts` doubles: 1, 2 for twice the precision, or 4 for a complex number of that precision.
+    """
+
+    cdef const double[::1] weights
+
+    def __init__(self, Plan plan not None, const double[::1] weights, int parts):
+        if not plan.exact or plan.work == INFINITY:
+            raise ValueError("the tables do not fit")
+        if <size_t>weights.shape[0] != 4 * plan.network.network.log_weights.size() or parts not in (1, 2, 4):
+            raise ValueError("the weights do not fit the network")
+        self.plan, self.weights = plan, weights
+        self.current.reset(new_signed_pass(plan.plan.get()[0], &weights[0] if weights.shape[0] else NULL, parts))
+
+    def signed_result(self):
+        """The sum's four parts, its doublings, and its error as a share of the moduli's sum. None if out of range."""
+        cdef AnyPass* current = self.current.get()
+        return None if current.failed else (current.parts, current.result.doublings, current.result.log_error)
 
 
 cdef class MiniBuckets(Pass):

@@ -9,6 +9,7 @@
 
 #include "exact/memory.h"
 #include "product.h"
+#include "signed.h"
 
 namespace elimination {
 
@@ -52,8 +53,9 @@ struct Total {
 class AnyPass {
 public:
     double work = 0;
-    bool failed = false;  // doubles could not hold the range of a table
-    Total result{0};      // of residues, only its mantissa
+    bool failed = false;   // doubles could not hold the range of a table
+    Total result{0};       // of residues, only its mantissa
+    double parts[4] = {};  // of a signed ring's sum, in place of the mantissa; `log_error` is then as in signed.h
 
     virtual ~AnyPass() = default;
     virtual bool advance(double work) = 0;  // true at the end, and on failure
@@ -64,6 +66,7 @@ class Pass : public AnyPass {
 protected:
     using Value = typename Ring::Value;
     static constexpr bool IN_DOUBLES = std::is_same_v<Ring, Doubles>, IN_LOGS = std::is_same_v<Ring, Logs>;
+    static constexpr bool IS_SIGNED = is_signed<Ring>;
 
 public:
     struct Message {
@@ -88,7 +91,7 @@ public:
             send_block(next_step, is_hidden(next_step) ? 0 : 1);
             if (!next_block()) close_message(next_step), account_for(next_step++);
         }
-        failed = failed || (IN_DOUBLES && std::fetestexcept(FE_UNDERFLOW | FE_OVERFLOW));
+        failed = failed || ((IN_DOUBLES || IS_SIGNED) && std::fetestexcept(FE_UNDERFLOW | FE_OVERFLOW));
         return failed || has_ended;
     }
 
@@ -128,6 +131,11 @@ protected:
             rows[value] = ring.of(shares ? shares[value] : weights[value] - ceiling);
             if constexpr (IN_DOUBLES) rows[value] = std::ldexp(rows[value], -int(std::clamp(received, -4e3, 4e3)));
             if constexpr (IN_LOGS) rows[value] -= received;
+            if constexpr (IS_SIGNED) {
+                if (plan.buckets[step] != NONE)
+                    rows[value] = ring.weight(u32(weights.first - plan.network.log_weights.data()) + value);
+                rows[value] = Ring::doubled(rows[value], -i64(received));
+            }
         }
         product.open(step, rows.data());
         traces.clear();
@@ -153,7 +161,7 @@ protected:
         if (spare.size() == size && !entries.size()) entries = std::move(spare);
         else if (size >= spare.size() / 4) spare = {};
         if (!entries.size()) entries = Buffer<Value>(size);
-        tops.assign(product.size, ring.zero);
+        tops.assign(product.size, IN_LOGS ? LOG_ZERO : 0);
         if constexpr (IN_LOGS) bottoms.assign(product.size, 0);
     }
 
@@ -165,6 +173,7 @@ protected:
         if (!count) return void(std::fill_n(sums, size, ring.zero));
         add_rows(ring, rows.data(), count, size, weight, sums);
         if constexpr (IN_DOUBLES || IN_LOGS) note_range(sums, size, tops.data(), bottoms.data());
+        if constexpr (IS_SIGNED) note_sizes(sums, size, tops.data());
     }
 
     void close_message(u32 step) {
@@ -175,6 +184,10 @@ protected:
             message.ceiling = top == ring.zero ? 0 : IN_LOGS ? std::ceil(top) : std::ilogb(top);
             message.reach = std::abs(message.ceiling);
             for (double bottom : bottoms) message.reach = larger(-bottom, message.reach);
+        }
+        if constexpr (IS_SIGNED) {
+            const double top = *std::max_element(tops.begin(), tops.end());
+            message.ceiling = top ? std::ilogb(top) : 0;
         }
         for (u32 input : plan.inputs[step]) {
             if (!plan.is_message(input) || plan.is_guided(step)) continue;
@@ -193,11 +206,12 @@ protected:
         u32 bucket = plan.buckets[step];
         if (bucket != NONE && plan.steps[bucket][0] == step) total.log_scale += ceiling_of(weights);
         for (u32 input : plan.inputs[step]) {
-            if (IN_DOUBLES && plan.is_message(input)) total.doublings += i64(ceiling_of_input(input));
+            if ((IN_DOUBLES || IS_SIGNED) && plan.is_message(input)) total.doublings += i64(ceiling_of_input(input));
             else total.log_scale += ceiling_of_input(input);
             reach += reach_of_input(input);
         }
-        total.log_error += ROUNDING * (IN_LOGS ? operations * (reach + 4) : operations + 2 * reach);
+        if constexpr (IS_SIGNED) total.log_error += Ring::UNIT * signed_roundings(step);
+        else total.log_error += ROUNDING * (IN_LOGS ? operations * (reach + 4) : operations + 2 * reach);
         if (plan.scopes[step].size()) return;
         Value sum = messages[step].entries.data()[0];
         if constexpr (IN_DOUBLES) {
@@ -205,6 +219,10 @@ protected:
         } else if constexpr (IN_LOGS) {
             total.log_scale += messages[step].ceiling;
             total.multiply(std::exp(sum - messages[step].ceiling));
+        } else if constexpr (IS_SIGNED) {
+            signed_total = signed_total * Ring::doubled(sum, -i64(messages[step].ceiling));
+            const i64 own = signed_total == ring.zero ? 0 : std::ilogb(Ring::size_of(signed_total));
+            signed_total = Ring::doubled(signed_total, -own), total.doublings += own + i64(messages[step].ceiling);
         } else {
             total.mantissa = ring.times(u32(total.mantissa), sum);  // which takes `sum` out of Montgomery's form
         }
@@ -222,10 +240,12 @@ private:
     u32 next_step = 0;
     bool has_ended = false;
     double block_work = 0;
-    std::vector<Value> tops, bottoms;  // by place in a block, so that the loop has no chain
+    Value signed_total = ring.one, signed_result = ring.zero;  // in place of the mantissas
+    std::vector<double> tops, bottoms;                         // by place in a block, so that the loop has no chain
 
     void close_slice() {
         if constexpr (IN_DOUBLES || IN_LOGS) result.add(total);
+        else if constexpr (IS_SIGNED) add_signed_slice();
         else result.mantissa = ring.plus(u32(result.mantissa), u32(total.mantissa));
         total = {}, next_step = 0;
         for (u32 bucket : plan.sliced) {
@@ -233,6 +253,28 @@ private:
             product.lowest[bucket] = 0;
         }
         has_ended = true;
+    }
+
+    // Clauses and powers of 2 round nothing. The weight is rounded, and so is its product, each message's and the sum.
+    double signed_roundings(u32 step) const {
+        auto is_message = [&](u32 input) { return plan.is_message(input); };
+        return double(3 + !plan.scopes[step].size() +
+                      std::count_if(plan.inputs[step].begin(), plan.inputs[step].end(), is_message));
+    }
+
+    void add_signed_slice() {
+        if (signed_result == ring.zero) result.doublings = total.doublings;
+        if (signed_total == ring.zero) total.doublings = result.doublings;
+        const i64 doublings = std::max(result.doublings, total.doublings);
+        signed_result = Ring::doubled(signed_result, result.doublings - doublings) +
+                        Ring::doubled(signed_total, total.doublings - doublings);
+        result.doublings = doublings, result.log_error = std::max(result.log_error, total.log_error) + Ring::UNIT;
+        signed_total = ring.one;
+        std::memcpy(parts, &signed_result, sizeof signed_result);
+    }
+
+    SATCOUNT_VECTORISED static void note_sizes(const Value* sums, u32 size, double* __restrict tops) noexcept {
+        for (u32 at = 0; at < size; ++at) tops[at] = larger(Ring::size_of(sums[at]), tops[at]);
     }
 
     double reach_of_input(u32 input) const {
@@ -257,6 +299,13 @@ inline AnyPass* new_pass(const Plan& plan, u32 modulus, bool in_logs) {
     if (modulus) return new Pass<Residues>(plan, Residues(modulus));
     if (in_logs) return new Pass<Logs>(plan, Logs());
     return new Pass<Doubles>(plan, Doubles());
+}
+
+// An entry is so many doubles. The weights outlive the pass.
+inline AnyPass* new_signed_pass(const Plan& plan, const double* weights, int parts) {
+    if (parts == 1) return new Pass(plan, Signed<double>{weights});
+    if (parts == 2) return new Pass(plan, Signed<Pair>{weights});
+    return new Pass(plan, Signed<ComplexPair>{weights});
 }
 
 }  // namespace elimination

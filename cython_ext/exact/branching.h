@@ -40,6 +40,10 @@ public:
         return 2 * variable + (needs[2 * variable + 1] > needs[2 * variable]);
     }
 
+    bool may_branch_on(Variable variable, const Component& component) const {
+        return roles[variable] != HIDDEN || component.top_role == HIDDEN;
+    }
+
     float need_of(Literal literal) const { return needs[literal]; }
 
     // After a plain choice: the best variables, best first.
@@ -111,10 +115,6 @@ private:
     double pressure_on(Variable variable, double sum_weight) const {
         double positive = needs[2 * variable], negative = needs[2 * variable + 1];
         return positive * negative + sum_weight * (positive + negative);
-    }
-
-    bool may_branch_on(Variable variable, const Component& component) const {
-        return roles[variable] != HIDDEN || component.top_role == HIDDEN;
     }
 
     template <class Score>

@@ -18,25 +18,20 @@ cdef extern from "exact/search.h" namespace "exact" nogil:
         void allow(i64 bytes)
         void share()
 
-    cdef cppclass Cube:
-        vector[u32] literals
-        double share
+    cdef cppclass Claims:
+        void open() except +
 
     cdef cppclass AnySearch:
         void set_weight(u32 variable, u32 which, const u32* words, u32 size, bint sign) except +
         void restart_with(const vector[float]& priorities) except +
         void start_on(const vector[u32]& cube) except +
         bint advance(i64 work) except +
-        void wind_down(i64 work) except +
-        bint break_off(vector[Cube]& rest, size_t fewest, double& share_done) except +
         i64 work()
         double log_work_left()
         double log_lower()
         bint result(vector[u32]& words) except +
-        void clear_result()
-        void add_to_result(const vector[u32]& words, bint sign) except +
 
-    AnySearch* new_search(const Cnf& cnf, int style, bint real, Cache& cache, Builder* builder) except +
+    AnySearch* new_search(const Cnf& cnf, int style, bint real, Cache& cache, Claims&, Builder* builder) except +
 
 
 cdef extern from "exact/decomposition.h" namespace "exact" nogil:
@@ -52,7 +47,6 @@ cdef extern from "exact/decomposition.h" namespace "exact" nogil:
 
 
 cdef i64 SLICE_WORK = 5_000_000  # between two looks at the stop
-cdef i64 LONGEST_WIND_DOWN = 50_000_000
 
 
 cdef class Problem:
@@ -110,6 +104,7 @@ cdef class Memory:
     """What the searches on one problem share: the cache and, if they are `recording` and not counting, the circuit."""
 
     cdef unique_ptr[Cache] cache
+    cdef Claims claims
     cdef unique_ptr[Builder] builder
 
     def __init__(self, Problem problem not None, i64 cache_bytes, u64 seed, bint recording=False):
@@ -124,6 +119,7 @@ cdef class Memory:
     def share(self):
         """Before searches run in several threads at once. Not for recording ones."""
         self.cache.get().share()
+        self.claims.open()
 
     def circuit(self, u32 root):
         """The nodes under the result of a search. Nothing more can be recorded."""
@@ -151,7 +147,9 @@ cdef class Counter:
         self.problem, self.memory, self.real = problem, memory, real
         cdef Cache* cache = memory.cache.get()
         with nogil:
-            self.search.reset(new_search(problem.cnf.get()[0], style, real, cache[0], memory.builder.get()))
+            self.search.reset(
+                new_search(problem.cnf.get()[0], style, real, cache[0], memory.claims, memory.builder.get())
+            )
 
     def set_weights(self, u32 variable, weights):
         """Of a shown variable when true, when false, and the two together. Only before the search starts."""
@@ -171,43 +169,12 @@ cdef class Counter:
             self.search.get().restart_with(copy)
 
     def start_on(self, const u32[::1] cube not None):
-        """Go on to count the models in a cube that `break_off` gave, here or in another search of this problem."""
+        """Start again, to count the models that have these literals. They are given by their codes."""
         cdef vector[u32] literals
         if cube.shape[0]:
             literals.assign(&cube[0], &cube[0] + cube.shape[0])
         with nogil:
             self.search.get().start_on(literals)
-
-    def break_off(self, i64 work, size_t fewest, Stop stop not None):
-        """After at most this much more work: the cubes that are left with their shares of the work, and the share that
-        is done. The result then holds all else. None if there would be too few cubes, and the search can go on."""
-        cdef AnySearch* search = self.search.get()
-        cdef vector[Cube] rest
-        cdef double share_done = 0
-        cdef bint finished
-        stop.check()
-        with nogil:
-            search.wind_down(min(work, LONGEST_WIND_DOWN))
-            finished = search.advance(0)
-        if finished:
-            return [], 1.0
-        if not search.break_off(rest, fewest, share_done):
-            return None
-        cubes = []
-        for at in range(rest.size()):
-            cubes.append((array_of(rest[at].literals.data(), 4 * rest[at].literals.size(), "u4"), rest[at].share))
-        return cubes, share_done
-
-    def withdraw(self):
-        """The result in a form for `deposit`. Its own starts again from 0."""
-        cdef vector[u32] words
-        cdef bint negative = self.search.get().result(words)
-        self.search.get().clear_result()
-        return words, negative
-
-    def deposit(self, withdrawn):
-        words, negative = withdrawn
-        self.search.get().add_to_result(words, negative)
 
     def advance(self, i64 work, Stop stop not None):
         """True once the cube, at first the whole formula, is counted."""

@@ -14,6 +14,8 @@ public:
     u32 words() const { return real.words() + (is_real() ? 0 : imaginary.words() + 2); }
     bool sign() const { return real.sign(); }
     double log() const { return real.log(); }  // only counts with no signs give bounds
+    u32 longest() const { return std::max(real.words(), imaginary.words()); }
+    void drop_limbs(u32 count) { real.drop_limbs(count), imaginary.drop_limbs(count); }
     void double_up(u32 times) { real.double_up(times), imaginary.double_up(times); }
 
     void pack(u32* words) const {

@@ -21,6 +21,7 @@ public:
     u32 words() const { return u32(limbs.size()); }
     void pack(u32* words) const { std::copy(limbs.begin(), limbs.end(), words); }
     bool sign() const { return negative; }
+    void drop_limbs(u32 count) { limbs.erase(limbs.begin(), limbs.begin() + std::min<size_t>(count, limbs.size())); }
     void negate() { negative = !negative; }
 
     void unpack(const u32* words, u32 size, bool sign) {

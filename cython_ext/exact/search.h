@@ -5,11 +5,11 @@
 // spoil the cache. With that ruled out, no entry ever has to be withdrawn. A plain search learns nothing, and so
 // needs no such care.
 //
-// A search counts the models within a cube: at first the empty one. It can break off and leave what it has not counted
-// as disjoint cubes, which any search of the same formula can take up.
+// Several threads can run one search together: see claims.h.
 #pragma once
 #include <utility>
 
+#include "claims.h"
 #include "lookahead.h"
 #include "progress.h"
 #include "small_counters.h"
@@ -17,41 +17,37 @@
 
 namespace exact {
 
-struct Cube {
-    Literals literals;
-    double share;  // a guess at its part of the work on the cube that it came from
-};
-
 // What callers see, whichever numbers are counted with.
 class AnySearch {
 public:
     virtual ~AnySearch() = default;
     // `which` is 0 for the positive literal, 1 for the negative one and 2 for their sum.
     virtual void set_weight(Variable variable, u32 which, const u32* words, u32 size, bool sign) = 0;
-    virtual void restart_with(const std::vector<float>& priorities) = 0;  // on the whole formula, and from 0
-    virtual void start_on(const Literals& cube) = 0;
-    virtual bool advance(i64 work) = 0;  // true once the cube is counted
-    virtual void wind_down(i64 work) = 0;
-    virtual bool break_off(std::vector<Cube>& rest, size_t fewest, double& share_done) = 0;
+    virtual void restart_with(const std::vector<float>& priorities) = 0;
+    virtual void start_on(const Literals& cube) = 0;  // to count only the models with these literals
+    virtual bool advance(i64 work) = 0;               // true once they are counted
     virtual i64 work() const = 0;
-    virtual double log_work_left() const = 0;  // a rough guess
-    virtual double log_lower() const = 0;      // only if no weight is negative
-
-    // The sum of what it has counted in all its cubes, and of what other searches have handed to it.
+    virtual double log_work_left() const = 0;                // a rough guess
+    virtual double log_lower() const = 0;                    // only if no weight is negative
     virtual bool result(std::vector<u32>& words) const = 0;  // gives the sign
-    virtual void clear_result() = 0;
-    virtual void add_to_result(const std::vector<u32>& words, bool sign) = 0;
 };
 
 template <class Number>
 class Search final : public AnySearch {
 public:
-    Search(const Cnf& cnf, Style style, Cache& cache, ddnnf::Builder* builder)
-        : style(style), learning(style != Style::PLAIN), roles(roles_for(cnf, learning)), weights(cnf.variables),
-          solver(cnf, solving), components(cnf, roles, solver.values, cache.seed),
+    Search(const Cnf& cnf, Style style, Cache& cache, Claims& claims, ddnnf::Builder* builder)
+        : style(style),
+          learning(style != Style::PLAIN),
+          roles(roles_for(cnf, learning)),
+          weights(cnf.variables),
+          solver(cnf, solving),
+          components(cnf, roles, solver.values, cache.seed),
           branching(cnf, roles, components, solver),
           small(components, roles, solver.values, weights, cache, largest_small(style)),
-          cache(cache), builder(builder), frames(1) {
+          cache(cache),
+          claims(claims),
+          builder(builder),
+          frames(1) {
         if constexpr (IS_TRACED) Traced::builder = builder, weigh_by_literals(weights, cnf.roles);
         start_on({});
     }
@@ -64,7 +60,6 @@ public:
     void restart_with(const std::vector<float>& priorities) override {
         branching.priorities = priorities;
         if (!depth && !finished && cube.empty()) return;
-        clear_result();
         start_on({});
     }
 
@@ -97,62 +92,14 @@ public:
         return finished;
     }
 
-    // Finish, within this much work, the frames that were begun only lately. As cubes they would cost more.
-    void wind_down(i64 most_work) override {
-        work_limit = work() + most_work;
-        while (!finished && work() < work_limit && work() - frames[depth].work_before < most_work / 4) step();
-    }
-
-    // Add what is counted to the result, and give the cubes that are left, the deepest last. Does nothing, and is
-    // false, if those would be too few.
-    //
-    // Only the spine is cut up: the frames that are the last part of their parent's branch, so that all other factors
-    // are known. Below it the work is kept by the cache alone.
-    bool break_off(std::vector<Cube>& rest, size_t fewest, double& share_done) override {
-        Cube path{cube, 1};
-        u32 last = 0;
-        rest.clear();
-        share_done = 0;
-        for (; last < depth && frames[last].next_child == children_end(last); ++last) {
-            const Frame& frame = frames[last + 1];
-            if (frame.component.top_role != SHOWN) break;
-            double whole = path.share, first = frame.forced ? 0 : whole * shares.of_first(frame.loose_first);
-            path.literals.push_back(frame.decision ^ !frame.forced);
-            path.share = whole - first;
-            if (frame.second) {
-                share_done += first;
-                continue;
-            }
-            rest.push_back(path);
-            path.literals.back() ^= 1;
-            path.share = first;
-        }
-        rest.push_back(path);
-        if (IS_TRACED || finished || rest.size() < fewest) return false;
-        for (; last; --last) {
-            Frame& parent = frames[last - 1];
-            own_work += parent.product.multiply(frames[last].total);
-            add_branch(parent);
-        }
-        conclude();
-        return true;
-    }
-
     i64 work() const override {
         return own_work + solving.work + components.work + branching.work + lookahead.work + small.work();
     }
 
     bool result(std::vector<u32>& words) const override {
-        words.resize(counted.words());
-        counted.pack(words.data());
-        return counted.sign();
-    }
-
-    void clear_result() override { counted.set(0); }
-
-    void add_to_result(const std::vector<u32>& words, bool sign) override {
-        found.unpack(words.data(), u32(words.size()), sign);
-        if constexpr (!IS_TRACED) counted.add(found);
+        words.resize(frames[0].total.words());
+        frames[0].total.pack(words.data());
+        return frames[0].total.sign();
     }
 
     // From the deepest frame up: an unfinished first branch is scaled to both, and waiting parts by their sizes.
@@ -174,7 +121,7 @@ public:
     }
 
     double log_lower() const override {
-        if (finished) return counted.log();
+        if (finished) return frames[0].total.log();
         double lower = 0;
         for (u32 at = depth + 1; at-- > 0;) {
             const Frame& frame = frames[at];
@@ -183,17 +130,20 @@ public:
                 branch += log_of_model(pending[child]);
             lower = log_of_sum(frame.total.log(), branch);
         }
-        return IS_TRACED ? lower : log_of_sum(counted.log(), lower);
+        return lower;
     }
 
 private:
     static constexpr bool IS_TRACED = std::is_same_v<Number, Traced>;
+    static constexpr i64 DEAR_BRANCH = 10000, LOOK_WORK = 50000;  // the latter between two looks at the other threads
 
     // One component under way. Frame i works i levels above the cube; frame 0 is the formula, with only one branch.
     struct Frame {
         Component component;
         Literal decision;
         bool loose_first, forced, second, expanded;
+        bool has_model;               // the last model found lies in the current branch
+        bool is_joined;               // another thread has been in the component
         u32 first_child, next_child;  // in `pending`
         size_t lesson_mark;
         i64 work_before, first_work;
@@ -213,20 +163,19 @@ private:
     Lookahead lookahead{solver};
     BranchShares shares;
     Cache& cache;
+    Claims& claims;
     ddnnf::Builder* builder;
     std::vector<Frame> frames;  // never shrinks, so that the numbers keep their buffers
     std::vector<Component> pending;
     std::vector<u32> missed;
     Literals cube;
-    Number found, counted;
+    Number found;
     u32 depth = 0;
     bool finished = false;
-    i64 own_work = 0, work_limit = 0;
+    i64 own_work = 0, work_limit = 0, next_look = 0;
 
     // The small counter neither learns nor follows a decomposition, so the styles that do hand over late.
-    static u32 largest_small(Style style) {
-        return style == Style::PLAIN ? 127 : style == Style::PRESSURE ? 30 : 12;
-    }
+    static u32 largest_small(Style style) { return style == Style::PLAIN ? 127 : style == Style::PRESSURE ? 30 : 12; }
 
     // A variable is defined only where the whole formula has a model, which a plain search does not know.
     static std::vector<u8> roles_for(const Cnf& cnf, bool learning) {
@@ -250,24 +199,18 @@ private:
     }
 
     void step() {
+        if (claims.is_open() && work() >= next_look) leave_what_others_have_counted();
         Frame& frame = frames[depth];
         if (!frame.expanded) expand(frame);
         else if (frame.next_child < pending.size() && !frame.product.is_zero()) enter(pending[frame.next_child++]);
         else finish_branch(frame);
     }
 
-    void conclude() {
-        if constexpr (IS_TRACED) counted = frames[0].total;
-        else counted.add(frames[0].total);
-        depth = 0;
-        finished = true;
-    }
-
     Frame& start_frame(const Component& component) {
         if (depth == frames.size()) frames.emplace_back();
         Frame& frame = frames[depth];
         frame.component = component;
-        frame.second = frame.expanded = false;
+        frame.second = frame.expanded = frame.has_model = frame.is_joined = frame.forced = false;
         frame.first_child = frame.next_child = u32(pending.size());
         frame.lesson_mark = solver.lesson_mark();
         frame.work_before = work();
@@ -290,6 +233,7 @@ private:
         }
         ++depth;
         Frame& frame = start_frame(component);
+        if (claims.is_open() && join(frame)) return;
         Variable variable = branching.choose(component, style);
         Literal looser = branching.looser_literal(variable);
         bool forced = false;
@@ -303,16 +247,61 @@ private:
         else frame.decision = looser ^ (!forced && component.top_role == SHOWN);
         frame.loose_first = frame.decision == looser;
         frame.second = frame.forced = forced;
-        open_branch(frame, frame.decision);
+        open_branch(frame);
         if (forced && !frame.expanded && !lookahead.force_more(branching)) refute(frame);
         if (forced) lookahead.note_branch(true);
     }
 
-    void open_branch(Frame& frame, Literal literal) {
+    // True if another thread is in the component. This one then starts on the other branch.
+    bool join(Frame& frame) {
+        const Literal claimed = claims.of(frame.component.key);
+        if (claimed == NONE) return false;
+        const Span<const Variable> variables = components.variables_of(frame.component);
+        if (!std::count(variables.begin(), variables.end(), variable_of(claimed)) ||
+            !branching.may_branch_on(variable_of(claimed), frame.component))
+            return false;
+        frame.decision = claimed ^ 1, frame.loose_first = false, frame.is_joined = true;
+        open_branch(frame);
+        return true;
+    }
+
+    static Literal branch_of(const Frame& frame) { return frame.decision ^ (frame.second && !frame.forced); }
+
+    // True if the cache has the frame's current branch. Its count is then in `found`.
+    bool was_counted_elsewhere(Frame& frame, Literal own_claim) {
+        if (frame.forced) return false;
+        frame.is_joined = frame.is_joined || claims.of(frame.component.key) != own_claim;
+        return frame.is_joined &&
+               cache.find(Claims::key_of_branch(frame.component.key, branch_of(frame)), found, own_work);
+    }
+
+    void take_found(Frame& frame) {
+        frame.product.set(1), frame.product.multiply(found);
+        frame.next_child = frame.first_child, frame.expanded = true;
+    }
+
+    void leave_what_others_have_counted() {
+        for (u32 at = 1; at <= depth; ++at) {
+            if (!was_counted_elsewhere(frames[at], branch_of(frames[at]))) continue;
+            depth = at;
+            pending.resize(frames[at].first_child);
+            take_found(frames[at]);
+        }
+        next_look = work() + LOOK_WORK + 200 * i64(depth);
+    }
+
+    void open_branch(Frame& frame) {
+        const Literal literal = branch_of(frame);
         own_work += 60;
         frame.expanded = false;
+        frame.has_model = !frame.second && solver.model[literal];
         frame.next_child = frame.first_child;
         solver.decide(literal);
+        if (claims.is_open() && !frame.forced) {
+            const bool is_known = (frame.second || frame.is_joined) && was_counted_elsewhere(frame, literal ^ 1);
+            if (is_known) return take_found(frame);
+            claims.set(frame.component.key, literal);
+        }
         if (!solver.repeat_lessons(frame.lesson_mark)) return refute(frame);
         if (solver.propagate()) return;
         if (learning) solver.learn_from_refutation();
@@ -329,16 +318,21 @@ private:
         lookahead.note_branch(frame.product.is_zero());
         add_branch(frame);
         pending.resize(frame.first_child);
-        if (!depth) return conclude();
+        if (!depth) return void(finished = true);
         solver.undo(u32(cube.size()) + depth - 1);
+        const i64 branch_work = work() - frame.work_before - frame.first_work;
+        if (claims.is_open() && !frame.forced && branch_work > DEAR_BRANCH)
+            cache.store(Claims::key_of_branch(frame.component.key, branch_of(frame)), frame.product.latest, branch_work,
+                        own_work);
         bool one_model_is_enough = frame.component.top_role != SHOWN;
         if (!frame.second && !(one_model_is_enough && !frame.total.is_zero())) {
             frame.second = true;
             frame.first_work = work() - frame.work_before;
-            return open_branch(frame, frame.decision ^ 1);
+            return open_branch(frame);
         }
         i64 spent = work() - frame.work_before;
-        if (frame.second && !frame.forced) shares.note(frame.loose_first, frame.first_work, spent);
+        if (claims.is_open()) claims.set(frame.component.key, NONE);
+        if (frame.second && !frame.forced && !frame.is_joined) shares.note(frame.loose_first, frame.first_work, spent);
         cache.store(frame.component.key, frame.total, spent, own_work);
         own_work += frames[--depth].product.multiply(frame.total);
     }
@@ -361,7 +355,7 @@ private:
             std::sort(missed.begin(), missed.end(), [&](u32 a, u32 b) {
                 return std::make_pair(parts[a].variables.size(), a) < std::make_pair(parts[b].variables.size(), b);
             });
-            if (learning && frame.second && !find_models(frame)) return;
+            if (learning && !frame.has_model && !find_models(frame)) return;
             for (u32 index : missed)
                 if (!learning || parts[index].top_role == SHOWN) pending.push_back(parts[index]);
         }
@@ -398,10 +392,11 @@ private:
 };
 
 // With a builder, the search makes a circuit there instead of counting, and its result is the root.
-inline AnySearch* new_search(const Cnf& cnf, int style, bool real, Cache& cache, ddnnf::Builder* builder) {
-    if (builder) return new Search<Traced>(cnf, Style(style), cache, builder);
-    if (real) return new Search<Real>(cnf, Style(style), cache, builder);
-    return new Search<Gaussian>(cnf, Style(style), cache, builder);
+inline AnySearch* new_search(const Cnf& cnf, int style, bool real, Cache& cache, Claims& claims,
+                             ddnnf::Builder* builder) {
+    if (builder) return new Search<Traced>(cnf, Style(style), cache, claims, builder);
+    if (real) return new Search<Real>(cnf, Style(style), cache, claims, builder);
+    return new Search<Gaussian>(cnf, Style(style), cache, claims, builder);
 }
 
 }  // namespace exact

@@ -1,7 +1,8 @@
-"""Counting without rounding, for `--rational` and for weights whose sums may cancel: negative and complex ones.
+"""Counting in whole numbers, for `--rational` and for weights whose sums may cancel: negative and complex ones.
 
 Each variable's two weights are scaled to integers, which simplification, preprocessing and complete search all keep
-whole. The one division comes at the end.
+whole. The one division comes at the end. Unless a fraction is asked for, tables may sum those integers in floating
+point, and say how far they may be off.
 """
 
 import math
@@ -22,18 +23,21 @@ from satcount.results.estimate import Estimate
 from satcount.schedule.run import Run
 
 _UNFINISHED = "Only an exact count can answer this, and the search did not finish. Allow more time."
+_COMPARED = "It was summed completely, twice, with independent rounding. Its modulus is within a share of {:.0e}."
 
 
 def count_unrounded(
     formula: Formula, run: Run, method: str, count: Callable[[Formula, Run, str], Estimate]
 ) -> Estimate:
-    """The answer is exact, or there is none."""
+    """There is no answer until a sum is complete."""
     if method not in ("auto", "exact"):
         what = "give a rational count" if run.options[RATIONAL] else "count negative weights or complex ones"
         raise InputError(f"the method {method} cannot {what}; use exact")
     if not formula.divisor:
         formula = WrittenFormula.of(formula).whole()
-    run = replace(run, options=run.options.replaced(REQUIRE, "exact")).through(_unfinished)
+    if method == "exact" or run.options[RATIONAL] or not formula.weights:
+        run = replace(run, options=run.options.replaced(REQUIRE, "exact"))
+    run = run.through(_unfinished)
     whole = replace(formula, weights=formula.weights or None, divisor=None)
     return restated(formula, run.options[RATIONAL], count(whole, run, "exact" if whole.weights else method))
 
@@ -51,14 +55,31 @@ def restated(formula: Formula, rational: bool, estimate: Estimate) -> Estimate:
     if formula.weights is None and divisor == 1:
         return estimate
     real, imaginary = (WIDE.divide(*map(numbers.as_decimal, (part, divisor))) for part in (total.real, total.imag))
+    rounding = estimate.rounding
+    if rounding.relative and rounding.is_proven:
+        real, imaginary = _supported_digits(real, imaginary, rounding.relative)
     if formula.task == COMPLEX_TASK:
         modulus = WIDE.sqrt(WIDE.fma(real, real, WIDE.multiply(imaginary, imaginary)))
         fits = not modulus or sys.float_info.min < float(modulus) < math.inf
         answer = replace(Estimate.exactly(modulus, estimate.method), log_lower=None, log_upper=None)
         if fits and not rational:
             answer = replace(answer, stated=complex(float(real), float(imaginary)))
+        elif rounding.relative:
+            answer = replace(answer, stated=ComplexFraction(Fraction(real), Fraction(imaginary)))
         else:
             answer = replace(answer, stated=ComplexFraction(total.real, total.imag) * Fraction(1, divisor))
     else:
         answer = replace(Estimate.exactly(real, estimate.method), stated=Fraction(total, divisor) if rational else None)
-    return replace(answer, satisfiable=estimate.satisfiable, notes=estimate.notes, details=estimate.details)
+    answer = replace(answer, satisfiable=estimate.satisfiable, notes=estimate.notes, details=estimate.details)
+    if rounding.is_proven or answer.log_value is None:
+        return answer
+    interval = answer.log_value + math.log1p(-rounding.relative), answer.log_value + math.log1p(rounding.relative)
+    claim = replace(answer, guarantee="interval", log_interval=interval, log_lower=None, log_upper=None)
+    return claim.noting(_COMPARED.format(rounding.relative))
+
+
+def _supported_digits(real: Decimal, imaginary: Decimal, relative: float) -> tuple[Decimal, Decimal]:
+    """The last place is one in which the bound is less than a unit."""
+    place = WIDE.multiply(max(abs(real), abs(imaginary)), Decimal(3 * max(relative, 1e-18))).adjusted() + 1
+    unit = Decimal((0, (1,), place))
+    return WIDE.quantize(real, unit), WIDE.quantize(imaginary, unit)

@@ -32,6 +32,13 @@ class Evidence(NamedTuple):
     source: str
 
 
+class Rounding(NamedTuple):
+    """How far a whole count that was summed in floating point may be off, as a share of its modulus."""
+
+    relative: float = 0.0
+    is_proven: bool = True  # if not, it rests on runs with independent roundings
+
+
 class Bracket(NamedTuple):
     """The logarithms between which a count lies."""
 
@@ -59,6 +66,7 @@ class Estimate:
     evidence: Evidence | None = None
     stated: Fraction | complex | ComplexFraction | None = None  # a final count that `value` gives only in rounded size
     certain: Bracket = field(default_factory=Bracket)  # what holds with no risk at all, by its method or by an auditor
+    rounding: Rounding = field(default_factory=Rounding)  # of `value`, until `restated` has made a claim of it
     is_unfinished: bool = False  # something that was asked for beside the count is not yet as good as asked
 
     @staticmethod
@@ -115,7 +123,9 @@ def multiplied(parts: Sequence[Estimate], method: str) -> Estimate:
         verdicts = {part.satisfiable for part in parts if part.value == 0}
         satisfiable = True if verdicts == {True} and len(values) == len(parts) else None
         exact = Estimate.exactly(numbers.product(values), method)
-        return replace(exact, satisfiable=satisfiable, notes=notes, details=details)
+        relative = math.expm1(sum(math.log1p(part.rounding.relative) for part in parts))
+        rounding = Rounding(relative, all(part.rounding.is_proven for part in parts)) if exact.value else Rounding()
+        return replace(exact, satisfiable=satisfiable, notes=notes, details=details, rounding=rounding)
 
     def total(logs: list[float | None]) -> float | None:
         return None if None in logs else math.fsum(log for log in logs if log is not None)

@@ -14,12 +14,10 @@ from distributed import Client, LocalCluster
 import satcount
 from satcount import InputError
 from satcount.kernels.stop import Cancelled, Stop
-from satcount.methods.exact import cubes, lanes
 from satcount.options import Options
 from satcount.options.run import RUN_OPTIONS
 from satcount.workers import cluster as cluster_module
 from satcount.workers.opening import open_workers
-from support.formulas import random_clauses
 from support.recipes import Cargo, Homebound, expected, recipe_of, replicates, submit, values, wait_until
 
 LINKS = Path(__file__).parents[2] / "examples" / "links.csv"
@@ -135,24 +133,6 @@ def test_killing_a_worker_loses_no_replicate(cluster):
         pending = submit(workers, recipe_of(0.05), range(30))
         psutil.Process(pending[3].result().extra).kill()
         assert values([each.result() for each in pending]) == expected(range(30))
-
-
-def test_killing_a_worker_loses_no_cube(cluster, monkeypatch):
-    rounds, deal = [], cubes.Cubes._deal
-
-    def kill_in_the_third_round(search, jobs):
-        rounds.append(jobs)
-        if len(rounds) == 3:
-            threading.Timer(0.005, psutil.Process(next(iter(cluster.workers.values())).pid).kill).start()
-        deal(search, jobs)
-
-    monkeypatch.setattr(cubes.Cubes, "_deal", kill_in_the_third_round)
-    monkeypatch.setattr(lanes, "_WORK_BEFORE_SPREADING", 0)
-    monkeypatch.setattr(lanes, "_SHORTEST_JOB", 2e6)
-    clauses, options = random_clauses(150, 640, seed=4), {"method": "exact", "simplify": False, "time_limit": 0}
-    spread = satcount.count(clauses, scheduler=cluster.scheduler_address, **options)
-    assert len(rounds) > 3
-    assert spread.count == satcount.count(clauses, jobs=1, **options).count > 0
 
 
 def test_a_cluster_without_workers_and_its_loss_are_reported():

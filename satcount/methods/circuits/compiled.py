@@ -8,15 +8,14 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from satcount import numbers
 from satcount.cnf.compilation import NO_PROBE, Compilation
 from satcount.cnf.formula import Formula
 from satcount.cnf.restoring import Completion, Models
-from satcount.kernels.ddnnf.circuit import Counts, Weighed
+from satcount.kernels.ddnnf.circuit import Weighed
 from satcount.kernels.stop import Stop
 from satcount.methods.circuits.shares import Shares
+from satcount.methods.exact.circuit_counts import CircuitCounts
 from satcount.methods.exact.search import METHOD
-from satcount.methods.exact.weights import KernelWeights
 from satcount.results.estimate import Estimate
 from satcount.workers.recipe import Seed
 
@@ -31,28 +30,18 @@ class Compiled:
 
     def __init__(self, formula: Formula, compilation: Compilation) -> None:
         self.formula, self.compilation = formula, compilation
-        self._counts: tuple[Counts, KernelWeights, numbers.Number] | None = None
+        self._counts: CircuitCounts | None = None
 
     def __reduce__(self) -> tuple[object, ...]:
         return Compiled, (self.formula, self.compilation)
 
     def count(self, assumptions: Sequence[int], stop: Stop, memory_bytes: int) -> Estimate:
         """In the numbers of exact search. Raises MemoryError if those of all nodes together do not fit."""
-        counts, weights, factor = self._counts = self._counts or self._new_counts(memory_bytes)
-        value = weights.value_of(counts.count(assumptions, stop))
-        estimate = Estimate.exactly(value if factor == 1 else numbers.product([value, factor]), METHOD)
+        self._counts = self._counts or CircuitCounts(self.formula, self.compilation, memory_bytes)
+        estimate = Estimate.exactly(self._counts.count(assumptions, stop), METHOD)
         if estimate.value == 0 and not self.formula.has_only_positive_weights:
             return replace(estimate, satisfiable=self.has_model(assumptions) or None)
         return estimate
-
-    def _new_counts(self, memory_bytes: int) -> tuple[Counts, KernelWeights, numbers.Number]:
-        all_weights, covered = self.formula.weights or {}, self.compilation.covered
-        own = self.formula.weights_left({variable: pair for variable, pair in all_weights.items() if covered[variable]})
-        weights = KernelWeights(own)
-        counts = Counts(self.compilation.circuit, weights.real, memory_bytes)
-        weights.install(counts)
-        factors = [pair[0] for variable, pair in all_weights.items() if not covered[variable] and pair[0] != 1]
-        return counts, weights, numbers.product([self.formula.multiplier, *factors])
 
     def log_count(self, assumptions: Sequence[int] = ()) -> float:
         """In floating point."""

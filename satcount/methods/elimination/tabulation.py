@@ -12,12 +12,15 @@ from satcount.kernels.stop import Stop
 from satcount.methods.elimination.model import Model, Order
 from satcount.methods.elimination.summation import Rounded, Summation
 from satcount.numbers import LN2, WIDE, Number
+from satcount.results.estimate import Rounding
 
 _MODULUS_BITS = 30
 
 
 class Tabulation:
     """Counts a formula along an order of its variables. `rounded` and then `value` leave out the multiplier."""
+
+    rounding = Rounding()  # `value` has only digits that hold
 
     def __init__(self, formula: Formula, order: Order, memory_bytes: int) -> None:
         self.work = 0

@@ -4,13 +4,17 @@ import math
 
 from satcount.kernels.exact.counter import Decomposition, Problem
 from satcount.methods.exact.setting import Setting
+from satcount.methods.options import RATIONAL
 from satcount.numbers import Number
-from satcount.results.estimate import Estimate
+from satcount.options.run import REQUIRE
+from satcount.results.estimate import Estimate, Rounding
 from satcount.schedule.run import Run
 from satcount.schedule.task import Task
 
 WIDEST_TABLES = 30
+_MOST_FACTORS = 100  # of a count, each of which may be off
 _MANY_PASSES = 64
+_SIGNED_PATIENCE = 8  # beside a search in long integers
 _TABLES_PATIENCE = 4  # tables take over once what they need is at most this many times the work done
 
 
@@ -19,7 +23,8 @@ class Narrowing(Task):
 
     name = "decomposition"
 
-    def __init__(self, problem: Problem, seed: int, run: Run) -> None:
+    def __init__(self, problem: Problem, seed: int, run: Run, is_main_hope: bool = False) -> None:
+        self._is_main_hope = is_main_hope
         self.decomposition, self._stop = Decomposition(problem, seed), run.stop
 
     def advance(self, work: float) -> None:
@@ -35,6 +40,8 @@ class Narrowing(Task):
     def share(self) -> float:
         """The narrower it is, the more one bag less is worth."""
         width = self.decomposition.width
+        if self._is_main_hope and width <= WIDEST_TABLES + 6 and math.log2(1 + self.work) < self.decomposition.log2_cost:
+            return 3
         return 0.2 if width <= WIDEST_TABLES else 0.06 if width <= 2 * WIDEST_TABLES else 0.02
 
 
@@ -44,9 +51,17 @@ class Tables(Task):
     name = "tables"
 
     def __init__(self, setting: Setting, decomposition: Decomposition, run: Run) -> None:
+        from satcount.methods.elimination.signed import SignedTabulation
         from satcount.methods.elimination.tabulation import Tabulation  # most easy formulas never get this far
 
-        self._tabulation = Tabulation(setting.formula, decomposition.order(), run.memory_bytes // 5)
+        formula, order = setting.formula, decomposition.order()
+        self._tabulation: Tabulation | SignedTabulation
+        if formula.has_whole_weights and not run.options[RATIONAL]:
+            tolerance = 0 if run.options[REQUIRE] in ("exact", "pac") else run.epsilon / _MOST_FACTORS
+            self._tabulation = SignedTabulation(formula, order, run.memory_bytes // 2, tolerance, setting.seed)
+        else:
+            self._tabulation = Tabulation(formula, order, run.memory_bytes // 5)
+        self._is_signed = formula.has_whole_weights
         self._whole, self._stop = setting.formula.weights is None, run.stop
         self.finished = self._tabulation.failed
 
@@ -54,17 +69,21 @@ class Tables(Task):
     def value(self) -> Number | None:
         return self._tabulation.value
 
+    @property
+    def rounding(self) -> Rounding:
+        return self._tabulation.rounding
+
     def is_due(self, work_done: float, insists: bool) -> bool:
         """The first pass, in floating point, gives an interval. Each further one gives 30 bits of an integer."""
         if self.finished:
             return False
-        if self._tabulation.rounded is None:
+        if self._tabulation.rounded is None and not self._is_signed:
             digits_are_dear = self.work_left() > _MANY_PASSES * self._tabulation.pass_work
             # A search that insists needs the interval only if time runs out, so it waits longer for it.
             patience = 1 if insists else _TABLES_PATIENCE if digits_are_dear else 0
             if self._tabulation.pass_work <= patience * work_done:
                 return True
-        return self.work_left() <= _TABLES_PATIENCE * work_done
+        return self.work_left() <= (_SIGNED_PATIENCE if self._is_signed else _TABLES_PATIENCE) * work_done
 
     def advance(self, work: float) -> None:
         self._tabulation.advance(math.ceil(work), self._stop)

@@ -1,14 +1,17 @@
 """Decision diagrams along a formula's gates, as a task. They suit fault trees and logic programs with few inputs."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
-from satcount.cnf.compilation import Compilation, Mask
+from satcount.cnf.compilation import Compilation, Mask, uneven_variables
 from satcount.cnf.formula import Formula
+from satcount.cnf.preprocess import Structure
 from satcount.cnf.xors import without_xors
 from satcount.kernels.ddnnf.circuit import Circuit
 from satcount.kernels.diagrams.compilers import GateDiagrams
+from satcount.methods.exact.circuit_counts import count_once
 from satcount.results.estimate import Estimate
 from satcount.schedule.run import Run
 from satcount.schedule.task import Task
@@ -48,3 +51,23 @@ class GateCompiler(Task):
 
     def close(self) -> None:
         self._diagrams, self.finished = None, True
+
+
+class GateCounter(GateCompiler):
+    """The same, for the count alone."""
+
+    _finding = Estimate(GateCompiler.name)
+
+    def advance(self, work: float) -> None:
+        super().advance(work)
+        if self.compilation and (counted := count_once(self._formula, self.compilation, self._run)):
+            self._finding = replace(Estimate.exactly(counted[0], self.name), rounding=counted[1])
+        self.compilation = None
+
+    def finding(self) -> Estimate:
+        return self._finding
+
+
+def diagrams(formula: Formula, structure: Structure, run: Run) -> Task:
+    """Preprocessing blurs gates, so it takes the formula as it was."""
+    return GateCounter(formula, uneven_variables(formula), False, run)

@@ -13,7 +13,7 @@ from satcount.cnf.simplify import simplify
 from satcount.methods.exact.setting import SHOWN, Setting
 from satcount.methods.exact.ways import OPENING_WORK, Ways
 from satcount.options.run import REQUIRE, SEED
-from satcount.results.estimate import Estimate
+from satcount.results.estimate import Estimate, Rounding
 from satcount.schedule.run import Run
 from satcount.schedule.scheduler import Scheduler
 from satcount.schedule.task import Task
@@ -36,7 +36,7 @@ class ExactSearch(Scheduler):
     other shown ones. With `record` the search counts nothing, and leaves a `circuit`.
 
     It repeats itself step for step, unless it is to `insist` on the exact count. Then no interval can end the run, so
-    nothing hangs on when it ends, and it spreads over the workers. An interval from the tables is kept until it closes.
+    nothing hangs on when it ends, and further threads join it. An interval from the tables is kept until it closes.
     """
 
     name = METHOD
@@ -51,13 +51,11 @@ class ExactSearch(Scheduler):
         roles[roles > 0 if support is None else support] = SHOWN
         self._formula, self._record = formula, record
         self._is_signed = formula.has_negative_weights
-        self._insists = not record and (insist or run.options[REQUIRE] == "exact" or self._is_signed)
+        self._insists = not record and (insist or run.options[REQUIRE] == "exact" or formula.has_whole_weights)
         seed, cache_bytes = run.options[SEED] % 2**64, run.memory_bytes // 2
-        self._ways: Ways | None = Ways(
-            Setting(formula, roles, seed, cache_bytes, run.replicate_bytes, record), run, self._insists
-        )
+        self._ways: Ways | None = Ways(Setting(formula, roles, seed, cache_bytes, record), run, self._insists)
         self._value: numbers.Number | None = None  # without the multiplier
-        self._log_lower = -math.inf
+        self._rounding, self._log_lower = Rounding(), -math.inf
         self._forecast_ends = deque([(0.0, math.inf)])  # with the work at the time, since half of the work
         self._interval: Estimate | None = None
         self._any_model: ExactSearch | None = None  # where weights sum to 0, it tells whether there is a model
@@ -80,6 +78,9 @@ class ExactSearch(Scheduler):
         if self._ways is None or self._value is not None:
             return
         self._value = self._ways.value
+        if self._value is not None:
+            self._rounding = self._ways.rounding_of(self._value)
+            self._ways.close()
         if self._value is None:
             self._ways.review(self.work)
             self._forecast_ends.append((self.work, self.work + self._ways.work_left()))
@@ -95,6 +96,7 @@ class ExactSearch(Scheduler):
             return Estimate(METHOD)
         if self._value is not None and (self._any_model is None or self._any_model.finding().value is not None):
             estimate = Estimate.exactly(numbers.product([self._value, self._formula.multiplier]), METHOD)
+            estimate = replace(estimate, rounding=self._rounding)
             has_model = self._any_model.finding().value if self._any_model else self._value
             return replace(estimate, satisfiable=True) if has_model and not estimate.value else estimate
         if self._ways and self._ways.tables and (found := self._ways.tables.finding()).guarantee == "pac":
@@ -112,11 +114,13 @@ class ExactSearch(Scheduler):
         return left if self.work + left < _RECEDING * earlier_end else math.inf
 
     def activity(self) -> str:
-        seconds = self.work_left() / 1e9 / (self._ways.jobs if self._ways else 1)
+        seconds = self.work_left() / 1e9
         return f"search: about {math.ceil(seconds):,} s to go" if seconds < math.inf else "search: no end in sight"
 
     def close(self) -> None:
         self.finding()
+        if self._ways:
+            self._ways.close()
         self._ways, self.busiest, self.finished = None, None, True
         self.forget_finding()
         if self._any_model:

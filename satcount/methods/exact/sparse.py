@@ -1,13 +1,17 @@
 """Sparse tables along a decomposition. cython_ext/diagrams/sparse_tables.h has the method."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from satcount.kernels.ddnnf.circuit import Circuit, Counts
+from satcount.cnf.compilation import Compilation
+from satcount.kernels.ddnnf.circuit import Circuit
 from satcount.kernels.diagrams.compilers import SparseTables
 from satcount.kernels.exact.counter import Decomposition
+from satcount.methods.exact.circuit_counts import count_once
 from satcount.methods.exact.setting import SHOWN, Setting
 from satcount.numbers import Number
-from satcount.results.estimate import Estimate
+from satcount.results.estimate import Estimate, Rounding
 from satcount.schedule.run import Run
 from satcount.schedule.task import Task
 
@@ -24,7 +28,7 @@ class Sparse(Task):
 
     def __init__(self, setting: Setting, decomposition: Decomposition, run: Run) -> None:
         self._setting, self._run, self.log2_cost = setting, run, decomposition.log2_cost
-        mentioned = (setting.roles == SHOWN) & setting.recording
+        self._mentioned = mentioned = (setting.roles == SHOWN) & setting.recording
         mentioned[list(setting.weights.variables)] = True
         memory_bytes = run.memory_bytes // 2
         self._tables: SparseTables | None = SparseTables(
@@ -32,6 +36,7 @@ class Sparse(Task):
         )
         self.circuit: Circuit | None = None
         self.value: Number | None = None
+        self.rounding = Rounding()
 
     def advance(self, work: float) -> None:
         assert self._tables
@@ -40,17 +45,15 @@ class Sparse(Task):
         if self.finished and not self._tables.failed:
             self.circuit = Circuit(self._tables.nodes(), self._setting.formula.variables)
             self.close()
-            self.value = 1 if self._setting.recording else self._count(self.circuit)
+            if self._setting.recording:
+                self.value = 1
+            else:
+                self._count(Compilation(self.circuit, self._mentioned))
 
-    def _count(self, circuit: Circuit) -> Number | None:
-        weights, self.circuit = self._setting.weights, None
-        self.work += _NODE_WORK * len(circuit)
-        counts = Counts(circuit, weights.real, self._run.memory_bytes // 2)
-        weights.install(counts)
-        try:
-            return weights.value_of(counts.count((), self._run.stop))
-        except MemoryError:
-            return None
+    def _count(self, compilation: Compilation) -> None:
+        self.circuit, self.work = None, self.work + _NODE_WORK * len(compilation.nodes)
+        if counted := count_once(replace(self._setting.formula, multiplier=1), compilation, self._run):
+            self.value, self.rounding = counted
 
     def finding(self) -> Estimate:
         return Estimate(self.name)

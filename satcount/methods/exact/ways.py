@@ -9,12 +9,17 @@ from satcount.kernels.exact.counter import Problem
 from satcount.methods.exact.decomposition import WIDEST_TABLES, Narrowing, Tables
 from satcount.methods.exact.lanes import Lane, next_shares_of, shares_of
 from satcount.methods.exact.setting import SHOWN, Setting, Style
+from satcount.methods.options import RATIONAL
 from satcount.numbers import Number
+from satcount.options.run import JOBS
+from satcount.results.estimate import Rounding
 from satcount.schedule.run import Run
 from satcount.schedule.task import Task
+from satcount.workers.opening import usable_cores
 
 if TYPE_CHECKING:
     from satcount.kernels.ddnnf.circuit import Circuit
+    from satcount.methods.exact.helpers import Helpers
     from satcount.methods.exact.sparse import Sparse
 
 OPENING_WORK = 300e3  # most small formulas end within this, before anything else is set up
@@ -29,24 +34,32 @@ _SPARSE_SHARE = 0.5
 _WIDEST_SPARSE = 60
 _GAIN_FOR_NEW_SPARSE = 1.5  # in bits, as above
 _WAIT_AFTER_SPARSE = 8  # times the work of the attempts that were given up
+_WORK_BEFORE_HELPERS = 30e6
+_LOG_LEAD_FOR_HELPERS = 0.7
+_BYTES_PER_LITERAL, _MOST_THREADS = 100, 32  # the former of one more search
 
 
 class Ways:
     def __init__(self, setting: Setting, run: Run, insists: bool) -> None:
         self.setting, self._run, self._insists = setting, run, insists
-        self.lanes = {Style.STRUCTURE: Lane(setting, Style.STRUCTURE, run, insists)}
+        self.lanes = {Style.STRUCTURE: Lane(setting, Style.STRUCTURE, run)}
         self.tables: Tables | None = None
-        self._narrowing = Narrowing(setting.problem, setting.seed, run)
+        is_long = setting.formula.has_whole_weights  # search then counts in long integers, and tables in floating point
+        self._narrowing = Narrowing(setting.problem, setting.seed, run, is_long and not run.options[RATIONAL])
         self._sparse: Sparse | None = None
         self._sparse_narrowing: Narrowing | None = None  # its order need not have the hidden variables first
         self._sparse_work_lost = 0.0
+        self._helpers: Helpers | None = None
         self._followed_cost = self._planned_cost = math.inf
 
     @property
     def value(self) -> Number | None:
         """Once a way has finished. It leaves out the formula's multiplier."""
-        values = (way.value for way in (*self.lanes.values(), self.tables, self._sparse) if way)
+        values = (way.value for way in (*self.lanes.values(), self._helpers, self.tables, self._sparse) if way)
         return next((value for value in values if value is not None), None)
+
+    def rounding_of(self, value: Number) -> Rounding:
+        return next((way.rounding for way in (self.tables, self._sparse) if way and way.value is value), Rounding())
 
     def circuit(self) -> "Circuit":
         """In place of the value of a recording."""
@@ -58,9 +71,9 @@ class Ways:
         assert self._sparse and self._sparse.circuit
         return self._sparse.circuit
 
-    @property
-    def jobs(self) -> int:
-        return self.lanes[Style.STRUCTURE].jobs
+    def close(self) -> None:
+        if self._helpers:
+            self._helpers.close()
 
     def work_left(self) -> float:
         guesses = [lane.work_left() / share for lane, share in shares_of(self.lanes.values()).items()]
@@ -74,12 +87,11 @@ class Ways:
             return {self.tables: 1}
         for style in _WORK_BEFORE_STYLE:
             if style not in self.lanes and self._is_time_for(style, work_done):
-                self.lanes[style] = Lane(self.setting, style, self._run, self._insists)
+                self.lanes[style] = Lane(self.setting, style, self._run)
         shares = next_shares_of(self.lanes.values())
         others: dict[Task, float] = {each: each.share for each in (narrowing, self._sparse_narrowing) if each}
         others |= {self._sparse: _SPARSE_SHARE} if self._sparse else {}
-        # These have one worker only, so their shares are of the time and not of the work.
-        return shares | {task: share / self.jobs for task, share in others.items() if not task.finished}
+        return shares | {task: share for task, share in others.items() if not task.finished}
 
     def review(self, work_done: float) -> None:
         """Takes up more memory and a better decomposition."""
@@ -92,11 +104,28 @@ class Ways:
             self.lanes[Style.STRUCTURE].follow(decomposition.priorities())
         if work_done > _WORK_BEFORE_SPARSE + _WORK_PER_LITERAL_BEFORE_SPARSE * self.setting.literals:
             self._review_sparse(work_done)
+        if self._insists and work_done > _WORK_BEFORE_HELPERS:
+            self._review_helpers()
         may_plan = not self.setting.recording and decomposition.width <= WIDEST_TABLES and not (old and old.work)
         if not may_plan or cost > math.log2(1 + _FAR_TABLES * work_done):
             return
         if cost < self._planned_cost - _GAIN_FOR_NEW_TABLES:
             self._planned_cost, self.tables = cost, Tables(self.setting, decomposition, self._run)
+
+    def _review_helpers(self) -> None:
+        """A helper's search takes long to catch up, so it stays with a leader that is not far behind."""
+        leader, run = min(self.lanes.values(), key=lambda lane: lane.log_left), self._run
+        if self._helpers:
+            if (helped := self.lanes[self._helpers.leader[0]]).log_left < leader.log_left + _LOG_LEAD_FOR_HELPERS:
+                leader = helped
+            self._helpers.leader = leader.style, leader.priorities
+            return
+        fitting = run.memory_bytes // (4 * len(Style) * _BYTES_PER_LITERAL * (1 + self.setting.literals))
+        cores = min(run.options[JOBS] or usable_cores(), _MOST_THREADS, fitting) // run.neighbours
+        if cores > 1:
+            from satcount.methods.exact.helpers import Helpers
+
+            self._helpers = Helpers(self.setting, cores - 1, run.stop, leader.style, leader.priorities)
 
     def _review_sparse(self, work_done: float) -> None:
         setting, old = self.setting, self._sparse

@@ -33,14 +33,13 @@ def log_witnesses(formula: Formula, models: Models, stop: Stop, most_work: int =
     assert formula.shown is not None
     roles = np.full(formula.variables + 1, SHOWN, np.uint8)
     roles[0] = 0
-    counter = Setting(Formula(formula.variables, formula.clauses), roles, 0, _CACHE_BYTES, 0).counter(Style.STRUCTURE)
+    counter = Setting(Formula(formula.variables, formula.clauses), roles, 0, _CACHE_BYTES).counter(Style.STRUCTURE)
     logs = np.empty(len(models))
     for row, model in enumerate(models):
         counter.start_on((2 * formula.shown + ~model[formula.shown - 1]).astype(np.uint32))
         if not counter.advance(most_work - counter.work, stop):
             raise OutOfWork
         logs[row] = log_of(counter.result())
-        counter.withdraw()
     return logs, counter.work + _ROW_WORK * len(models) + _SET_UP_WORK_PER_LITERAL * len(formula.clauses.literals)
 
 

@@ -1,8 +1,8 @@
 """Simulation of a rare top event, with the inputs that cause it made likelier: the cross-entropy method on a circuit.
 
 Pilots learn each input's share among the hits. Runs then draw by those shares, and weigh each hit by its likelihood
-ratio. A cause that is not tilted gives rare, heavy hits, and short runs would miss it without a sign. So the first pilot
-is plain simulation: its hits show every cause that has much of the count, and so how long a run has to be.
+ratio. A cause that is not tilted gives rare, heavy hits, and short runs would miss it without a sign. So the first
+pilot is plain simulation: its hits show every cause that has much of the count, and so how long a run has to be.
 """
 
 import math

@@ -1,0 +1,83 @@
+"""Several threads on one search."""
+
+import random
+import threading
+from contextlib import closing
+from dataclasses import replace
+from decimal import Decimal
+
+import pytest
+
+from satcount.kernels.stop import Stop
+from satcount.methods.exact import ExactSearch, ways
+from satcount.methods.exact.helpers import Helpers
+from satcount.methods.exact.setting import SHOWN, Setting, Style
+from support.formulas import formula_of, random_clauses
+from support.runs import run_with
+
+
+def chain_of_blocks(seed, variables=70):
+    """Clauses over nearby variables, so that components form and come back. Some are projected, some weighted."""
+    rng, clauses = random.Random(seed), []
+    for _ in range(rng.randint(150, 230)):
+        first = rng.randint(1, variables - 14)
+        clauses.append([v * rng.choice((1, -1)) for v in rng.sample(range(first, first + 15), 3)])
+    shown = rng.sample(range(1, variables + 1), 50) if seed % 2 else list(range(1, variables + 1))
+    weights = {v: (Decimal(rng.randint(-3, 5)), Decimal(2)) for v in shown[:20]} if seed % 3 == 0 else None
+    return replace(formula_of(variables, clauses, shown=shown), weights=weights)
+
+
+def test_searches_that_take_turns_share_one_count():
+    """Short turns in one thread make them meet at every depth, and repeatably."""
+    alone_work = together_work = 0
+    for seed in range(36):
+        formula, rng = chain_of_blocks(seed), random.Random(seed)
+        style = Style(seed // 12)
+        alone = Setting(formula, SHOWN * formula.shown_mask(), 1, 10**7).counter(style)
+        assert alone.advance(10**12, Stop())
+        setting = Setting(formula, SHOWN * formula.shown_mask(), 1, 10**7)
+        setting.memory.share()
+        counters = [setting.counter(style) for _ in range(3)]
+        unfinished = list(counters)
+        while unfinished:
+            counter = rng.choice(unfinished)
+            if counter.advance(rng.choice((1, 3000, 60_000)), Stop()):
+                unfinished.remove(counter)
+        expected = setting.weights.value_of(alone.result())
+        assert [setting.weights.value_of(counter.result()) for counter in counters] == [expected] * 3
+        alone_work, together_work = alone_work + alone.work, together_work + sum(each.work for each in counters)
+    assert together_work < 2 * alone_work
+
+
+FORMULA = formula_of(130, random_clauses(130, 490, seed=2))
+
+
+@pytest.fixture
+def started(monkeypatch):
+    """Helpers start at once. Gives the list of their numbers."""
+    numbers, start = [], Helpers.__init__
+    monkeypatch.setattr(ways, "_WORK_BEFORE_HELPERS", 0)
+    monkeypatch.setattr(Helpers, "__init__", lambda *arguments: numbers.append(arguments[2]) or start(*arguments))
+    return numbers
+
+
+def counted(insist=True, formula=FORMULA, **options):
+    with closing(ExactSearch(formula, run_with(**options), insist=insist)) as search:
+        return search.attempt(10**12).value, search.work
+
+
+def test_threads_give_the_count_of_one_worker_and_end_with_it(started):
+    alone, threads = counted()[0], threading.active_count()
+    assert counted(jobs=3)[0] == alone > 0
+    assert (started, threading.active_count()) == ([2], threads)
+
+
+def test_weights_in_floating_point(started):
+    weighted = replace(FORMULA, weights={v: (Decimal(1) / (v + 2), Decimal("0.7")) for v in range(1, 131)})
+    assert float(counted(formula=weighted, jobs=2)[0] / counted(formula=weighted)[0]) == pytest.approx(1, abs=1e-13)
+    assert started
+
+
+def test_a_search_that_an_interval_could_overtake_does_not_depend_on_the_workers(started):
+    assert counted(insist=False, jobs=3) == counted(insist=False)
+    assert not started
