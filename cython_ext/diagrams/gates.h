@@ -58,7 +58,7 @@ public:
             }
         }
         if (failed || next < schedule.size()) return failed;
-        if (!probed.empty() && bdds.vertices.size() > LEAST_ROOM) reorder(budget.work / 2);
+        if (!probed.empty() && bdds.vertices.size() > LEAST_ROOM) reorder(std::min(budget.work, SIFTING_WORK));
         write_circuit();
         return true;
     }
@@ -69,7 +69,9 @@ private:
     using Instruction = simulation::Instruction;
     static constexpr size_t MOST_LEVELS = 3000, MOST_INPUTS_A_GATE = 4, LEAST_ROOM = 20000;
     static constexpr i64 NODES_BYTES = 64;  // what a vertex becomes in the circuit
-    static constexpr i64 SIFTING_PER_WORK = 3, LEAST_SIFTING = 20000000;
+    // Sifting pays while the diagrams fit the processor's caches. Later it is slow, and gains little.
+    static constexpr size_t MOST_SIFTED = 30000;
+    static constexpr i64 SIFTING_WORK = 500000000;
 
     std::vector<u8> wishes;
     std::vector<Instruction> code;       // an instruction's place is its register; a DRAW has its variable in `first`
@@ -82,7 +84,6 @@ private:
     u32 root = 0;                                  // the place of all constraints together
     u32 variables = 0;
     size_t next = 0, cramped_at = NONE, most_vertices = 0, sifted_size = LEAST_ROOM / 8;
-    i64 sifting_work = 0;
     Bdds bdds{budget};
 
     u32 emit(simulation::Operation operation, u32 first, u32 second) {
@@ -115,12 +116,9 @@ private:
         bdds.most_vertices = std::min(LEAST_ROOM, most_vertices);
     }
 
-    // The deeper operand first. Inputs get their levels as they are met, so those of one gate lie together.
+    // The operand with fewer readers so far goes first. Inputs get their levels as they are met, so those of one gate lie together.
     void order_depth_first() {
-        std::vector<u32> depths(code.size(), 0), waiting;
-        for (u32 place = 1; place < code.size(); ++place)
-            if (code[place].operation != simulation::DRAW)
-                depths[place] = 1 + std::max(depths[code[place].first >> 1], depths[code[place].second >> 1]);
+        std::vector<u32> waiting;
         std::vector<u8> visits(code.size(), 0);
         readers.assign(code.size(), 0), level_of.assign(wishes.size(), NONE);
         for (auto probe = probed.rbegin(); probe != probed.rend(); ++probe) waiting.push_back(probe->second);
@@ -136,9 +134,9 @@ private:
                 level_of[instruction.first] = u32(variable_at.size());
                 variable_at.push_back(instruction.first);
             } else {
-                u32 deeper = instruction.first >> 1, other = instruction.second >> 1;
-                if (depths[deeper] < depths[other]) std::swap(deeper, other);
-                for (u32 operand : {other, deeper}) ++readers[operand], waiting.push_back(operand);
+                u32 earlier = instruction.first >> 1, other = instruction.second >> 1;
+                if (readers[earlier] > readers[other]) std::swap(earlier, other);
+                for (u32 operand : {other, earlier}) ++readers[operand], waiting.push_back(operand);
             }
         }
         budget.work += 50 * i64(code.size());
@@ -161,8 +159,7 @@ private:
     void make_room() {
         bdds.collect(values);
         const bool is_cramped = std::exchange(cramped_at, next) == next;  // one operation has filled all the room
-        if (bdds.vertices.size() > 2 * sifted_size)
-            reorder(SIFTING_PER_WORK * (budget.work - sifting_work) - sifting_work + LEAST_SIFTING);
+        if (bdds.vertices.size() > 2 * sifted_size && bdds.vertices.size() < MOST_SIFTED) reorder(SIFTING_WORK);
         failed = bdds.most_vertices == most_vertices &&
                  (is_cramped || 1.3 * double(bdds.vertices.size()) > double(most_vertices));
         const size_t wanted = std::max(3 * bdds.vertices.size(), (is_cramped ? 2 : 1) * bdds.most_vertices);
@@ -170,13 +167,12 @@ private:
     }
 
     void reorder(i64 work) {
-        const i64 before = budget.work;
         bdds.collect(values);
         const std::vector<Variable> earlier = variable_at;
         const std::vector<u32> origins = Sifting(bdds, values, u32(earlier.size()), budget).run(work);
         for (u32 level = 0; level < earlier.size(); ++level)
             level_of[variable_at[level] = earlier[origins[level]]] = level;
-        sifting_work += budget.work - before, sifted_size = bdds.vertices.size();
+        sifted_size = bdds.vertices.size();
     }
 
     // A level that a path skips is a free variable.

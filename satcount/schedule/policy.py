@@ -53,7 +53,7 @@ ORACLE = Role(0.1, "exact", 400e6)  # its forecast raises its share where models
 PROVER = Role(0.1, "pac", SEARCH_HEAD_START, turn=20e6, risk=0.35)  # hashing and simulation
 COVERAGE = Role(0.3, "pac", SEARCH_HEAD_START, turn=400e6, risk=0.4)  # few formulas split, and those fool samplers
 ELIMINATION = Role(0.15, "pac", SEARCH_HEAD_START / 4, turn=100e6, may_complete=True, risk=0.25)
-DIAGRAMS = Role(0.4, "exact")  # beside a search, on the few formulas that are circuits with few inputs
+DIAGRAMS = Role(0.6, "exact")  # beside a search, on the few formulas that are circuits with few inputs
 SIDE_DIAGRAMS = Role(0.1, "exact", SEARCH_HEAD_START)  # where simulation may well end the run first
 GAINING = Role(1.0, "exact", 1e9)  # preprocessing, for as long as each effort leaves a markedly simpler formula
 ONLY = Role(1.0, "exact", risk=0.8)  # the method that was asked for by name; it may start again on a simpler formula
