@@ -12,7 +12,7 @@ from satcount.errors import InputError
 from satcount.methods.options import METHOD
 from satcount.options import Options
 
-_PEER_PACKAGES = {"ganak": "pyganak", "approxmc": "pyapproxmc"}
+_PEER_PACKAGES = {"ganak": "pyganak", "approxmc": "pyapproxmc", "tididi": "tididi-cnf"}
 _APPROXMC_EPSILON, _APPROXMC_DELTA = 0.8, 0.2
 _SHARED_BY_ALL = ("seed", "time_limit")
 
@@ -62,9 +62,11 @@ def _peers(options: Options) -> list[Counter]:
     installed = {name: version for name, package in _PEER_PACKAGES.items() if (version := _version(package))}
     peers: list[Counter] = []
     for entry in listed(options[PEERS]) if options.given(PEERS) else installed:
-        name = entry.removeprefix("py")
+        name = entry.removeprefix("py").removesuffix("-cnf")
         if name not in _PEER_PACKAGES:
-            raise InputError(f"the peers are ganak and approxmc, not {entry!r}; --program runs any other counter")
+            raise InputError(
+                f"the peers are ganak, approxmc and tididi, not {entry!r}; --program runs any other counter"
+            )
         if name not in installed:
             raise InputError(f"{_PEER_PACKAGES[name]} is not installed; it comes with satcount[peers]")
         asked = options[ASKED_EPSILON] or _APPROXMC_EPSILON, options[ASKED_DELTA] or _APPROXMC_DELTA

@@ -11,7 +11,7 @@ METHODS = Option(
     "-m", "LIST",
 )  # fmt: skip
 PEERS: Option[str | None] = Option(
-    "peers", str, None, "ganak, approxmc, both with a comma, or none (default: those that are installed)",
+    "peers", str, None, "ganak, approxmc, tididi, several with commas, or none (default: those that are installed)",
     metavar="LIST",
 )  # fmt: skip
 PROGRAM: Option[Any] = Option(

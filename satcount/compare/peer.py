@@ -1,4 +1,4 @@
-"""Counts one formula with pyganak or pyapproxmc. It runs as a process of its own, as neither can be interrupted."""
+"""Counts one formula with pyganak, pyapproxmc or tididi-cnf. It is a process of its own, as none can be interrupted."""
 
 import json
 import math
@@ -41,6 +41,20 @@ def _pyganak(formula: Formula, seed: int) -> Number:
     return count if isinstance(count, int) else numbers.WIDE.create_decimal(repr(count))
 
 
+def _tididi(formula: Formula) -> Number:
+    import tididi_cnf
+
+    clauses = [sorted(each) for each in map(set, formula.clauses) if len(each) == len(set(map(abs, each)))]
+    pairs = (formula.weights or {}).items()
+    weights = {sign * v: format(weight, "f") for v, pair in pairs for sign, weight in zip((1, -1), pair, strict=True)}
+    shown = None if formula.shown is None else formula.shown.tolist()
+    mode = "p" * (shown is not None) + "w" * bool(weights) + "mc"
+    count = tididi_cnf.count(clauses, mode=mode, num_vars=formula.variables, show=shown, weights=weights or None).count
+    if count == math.inf:
+        raise InputError("the weighted count is too large for tididi-cnf's floats")
+    return count if isinstance(count, int) else numbers.real_as_decimal(count)
+
+
 def _approxmc(formula: Formula, seed: int, epsilon: float, delta: float) -> int:
     import pyapproxmc
 
@@ -58,6 +72,8 @@ def _answer(peer: str, path: str, seed: str, epsilon: str = "", delta: str = "")
     if peer == "ganak":
         return {"guarantee": "exact", "count": _text(_ganak(written, int(seed)))}
     formula = without_xors(written.rounded())
+    if peer == "tididi":
+        return {"guarantee": "exact", "count": _text(numbers.product([_tididi(formula), formula.multiplier]))}
     count = numbers.product([_approxmc(formula, int(seed), float(epsilon), float(delta)), formula.multiplier])
     log10, reach = numbers.log_of(count) / LN10, math.log10(1 + float(epsilon))
     return {

@@ -125,6 +125,7 @@ class _Marginals:
             self._tolerance**-2,
             lambda part: partial(digest_of_leaves, free_chances(part)),
             wants_shares=True,
+            lead=self._count.method if self._count.guarantee in ("interval", "pac") else None,
             patience=patience if self._count.guarantee == "exact" else 0,
         )
         sampling = self._sampling = LeafSampling(reduced.formula, run, request)
@@ -149,6 +150,9 @@ class _Marginals:
         is_trusted = estimate.log_interval is not None and (
             self._count.log_interval is None or agrees(self._count, estimate)
         )
+        if is_trusted and self._count.log_interval is not None:
+            for part in sampling.parts:
+                part.hear(replace(estimate, details={}))  # the count has confirmed it, so it is not lone
         size = len(backbone.fixed)
         shares = Shares(np.zeros(size), np.zeros(size), np.zeros(size), backbone.fixed.copy())
         for part in sampling.parts:

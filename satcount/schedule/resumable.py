@@ -7,9 +7,11 @@ from typing import Generic, TypeVar
 from satcount.kernels.enumeration.walk import OutOfWork
 from satcount.schedule.race import Race, Strategy
 from satcount.schedule.run import Run
+from satcount.statistics.tally import Tally
 from satcount.workers.recipe import Recipe
 
 Found = TypeVar("Found")
+TallyMaker = Callable[[Recipe, tuple[int, ...]], Tally]
 
 
 class Resumable(Generic[Found]):
@@ -45,14 +47,14 @@ class Resumable(Generic[Found]):
                 self._recipe = self._recipe_of(found)
         return self._recipe
 
-    def race(self, run: Run) -> Race:
+    def race(self, run: Run, tally_of: TallyMaker = Tally) -> Race:
         """Of this strategy alone. The pilot's forecast earns it a share before any fresh run can make one."""
-        return _ForecastRace(self, run)
+        return _ForecastRace(self, run, tally_of)
 
 
 class _ForecastRace(Race, Generic[Found]):
-    def __init__(self, entrant: Resumable[Found], run: Run) -> None:
-        super().__init__(entrant.strategy.family, [entrant.strategy], run)
+    def __init__(self, entrant: Resumable[Found], run: Run, tally_of: TallyMaker) -> None:
+        super().__init__(entrant.strategy.family, [entrant.strategy], run, tally_of=tally_of)
         self._entrant = entrant
 
     def work_left(self) -> float:

@@ -84,6 +84,14 @@ def test_a_method_is_scored_by_family_with_tables_and_plots(folder):
         assert (folder / "comparison" / name).read_bytes().startswith(b"\x89PNG")
 
 
+def test_tididi_is_a_peer(folder):
+    pytest.importorskip("tididi_cnf")
+    (folder / "small" / "w.cnf").write_text("p cnf 3 2\nc p show 1 2 0\nc p weight 1 0.25 0\n1 2 2 0\n3 -3 0\n")
+    (folder / "counts.tsv").write_text("path\tcount\nsmall/a.cnf\t22\nsmall/w.cnf\t1.25\n")
+    runs = compare(folder, "--known", "counts.tsv", "--peers", "tididi", "-j", 2)["runs"]
+    assert [(run["guarantee"], run["good"]) for run in runs] == [("exact", True)] * 2
+
+
 def test_the_peers_count_and_approxmc_refuses_weights(folder):
     pytest.importorskip("pyganak")
     pytest.importorskip("pyapproxmc")

@@ -25,7 +25,8 @@ _DOUBLE, _PAIR, _COMPLEX_PAIR = 1, 2, 4  # the doubles in a table's entry
 _SLOWNESS = {_DOUBLE: 1.5, _PAIR: 8, _COMPLEX_PAIR: 30}  # as in signed.h
 _PAIR_SLOWNESS = _SLOWNESS[_PAIR] / _SLOWNESS[_DOUBLE]
 _LOG_PAIR_GAIN = -50 * math.log(2)
-_LOG_TOLERANCE = {_DOUBLE: math.log(1e-12), _PAIR: math.log(1e-10), _COMPLEX_PAIR: math.log(1e-10)}
+# Of proven relative errors: what needs no more precision, what beats an interval, and what is better than nothing.
+_LOG_GOOD, _LOG_FAIR, _LOG_POOR = math.log(1e-12), math.log(1e-10), math.log(1e-8)
 _WORTH_A_PROOF = 6e9  # work, where an interval would do
 _LOG_LEAST_SPREAD, _SAFETY = math.log(1e-13), 10_000  # two runs agree this much too well once in 10,000 times
 
@@ -45,6 +46,7 @@ class SignedTabulation:
 
     def __init__(self, formula: Formula, order: Order, memory_bytes: int, tolerance: float, seed: int) -> None:
         self._formula, self._tolerance, self._random = formula, tolerance, random.Random(seed)
+        self._log_worst = _LOG_FAIR if tolerance else _LOG_POOR
         self._weights = formula.weights or {}
         is_complex = any(weight.imag for pair in self._weights.values() for weight in pair)
         self._first_parts = _COMPLEX_PAIR if is_complex else _DOUBLE
@@ -83,9 +85,9 @@ class SignedTabulation:
         moduli, parts = (yield from self._summed(_DOUBLE, of_moduli=True)), self._first_parts
         while moduli and found and found.value:
             log_error = log_of(moduli.value) + found.log_unit_error - log_of(found.value) + 0.01
-            if log_error < _LOG_TOLERANCE[parts]:
+            if log_error < (_LOG_GOOD if parts == _DOUBLE else self._log_worst):
                 return self._conclude(found.value, Rounding(math.exp(log_error)))
-            if parts != _DOUBLE or log_error + _LOG_PAIR_GAIN > _LOG_TOLERANCE[_PAIR]:
+            if parts != _DOUBLE or log_error + _LOG_PAIR_GAIN > self._log_worst:
                 return
             self._all_work += self.pass_work * _PAIR_SLOWNESS
             found = yield from self._summed(parts := _PAIR)

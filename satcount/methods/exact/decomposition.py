@@ -40,7 +40,11 @@ class Narrowing(Task):
     def share(self) -> float:
         """The narrower it is, the more one bag less is worth."""
         width = self.decomposition.width
-        if self._is_main_hope and width <= WIDEST_TABLES + 6 and math.log2(1 + self.work) < self.decomposition.log2_cost:
+        if (
+            self._is_main_hope
+            and width <= WIDEST_TABLES + 6
+            and math.log2(1 + self.work) < self.decomposition.log2_cost
+        ):
             return 3
         return 0.2 if width <= WIDEST_TABLES else 0.06 if width <= 2 * WIDEST_TABLES else 0.02
 

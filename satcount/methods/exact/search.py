@@ -113,6 +113,10 @@ class ExactSearch(Scheduler):
         left, (_, earlier_end) = self._ways.work_left(), self._forecast_ends[0]
         return left if self.work + left < _RECEDING * earlier_end else math.inf
 
+    def owes_checks(self) -> bool:
+        """An earlier search that was closed may have left an interval."""
+        return self._insists and not self.finished
+
     def activity(self) -> str:
         seconds = self.work_left() / 1e9
         return f"search: about {math.ceil(seconds):,} s to go" if seconds < math.inf else "search: no end in sight"

@@ -14,7 +14,9 @@ from satcount.methods.circuits.shares import Shares
 from satcount.methods.importance.search_space import find_model, without_weightless_models
 from satcount.methods.options import SIMPLIFY
 from satcount.methods.sampling.leaves import Digest, digesting, most_leaves
-from satcount.methods.sampling.sources import Sources
+from satcount.methods.sampling.sources import Sources, with_hits
+from satcount.methods.simulation.tilted import METHOD as TILTED
+from satcount.methods.simulation.tilted import Tilting
 from satcount.options.run import TIME_LIMIT
 from satcount.results.estimate import Estimate
 from satcount.schedule import policy
@@ -36,6 +38,7 @@ _MOST_PARTS = 8
 _SEARCH_TURN = 1e9  # exact samples and shares are worth waiting this long for
 _SEARCH_PER_SECOND = 1e8  # of the time limit, if that is less
 _SEARCH_ALONE = 0.4  # of that wait
+_LEADING_SHARE = 4
 _TABLES = policy.Role(0.6, "interval", policy.SEARCH_HEAD_START, turn=150e6, may_complete=True)
 
 
@@ -48,6 +51,7 @@ class Request:
     digest_for: Callable[[Formula], Digest]
     tally_of: Callable[[Recipe, tuple[int, ...]], Tally] = Tally
     wants_shares: bool = False  # and not just models
+    lead: str | None = None  # a method that is known to suit the formula
     patience: float = 0  # more work that an exact answer is worth waiting for
 
 
@@ -93,12 +97,14 @@ class Part(Portfolio):
             "se": (first, partial(self._by_enumeration, sources)),
             "samplesearch": (first, self._by_samplesearch),
             "simulation": (second, partial(self._race, "simulation", sources.simulation)),
+            "tilted-simulation": (second, self._by_tilting),
             "splitting": (second, partial(self._race, "splitting", sources.splitting)),
             "hashing": (second, partial(self._race, "hashing", partial(sources.cells, request.leaves))),
         }
         names = [name for name in makers if self._takes(name)]
         for name in names:
             role, make = makers[name]
+            role = replace(role, share=_LEADING_SHARE, start=0) if name == request.lead else role
             own = run.branch(list(makers).index(name)).risking(1 / len(names))
             self.enter(Deferred(name, partial(make, own)), role)
 
@@ -108,7 +114,11 @@ class Part(Portfolio):
             return self._request.wants_shares and method in ("auto", "exact")
         if method == "auto":
             return name != "samplesearch" and not (name == "hashing" and self.formula.weights)
-        return name == method or (name, method) == ("mini-bucket", "exact")
+        return (
+            name == method
+            or (name, method) == ("mini-bucket", "exact")
+            or (name, method) == ("tilted-simulation", "simulation")
+        )
 
     @property
     def exact(self) -> "Compiled | ExactTables | None":
@@ -141,7 +151,9 @@ class Part(Portfolio):
     @property
     def _may_walk(self) -> bool:
         """An interval would call all other samplers to check it, so it waits as long as they do."""
-        return self.name == "mini-bucket" or (self.name == "auto" and self.work >= self._exact_alone)
+        return "mini-bucket" in (self.name, self._request.lead) or (
+            self.name == "auto" and self.work >= self._exact_alone
+        )
 
     def review(self) -> None:
         if self._tables:
@@ -168,6 +180,13 @@ class Part(Portfolio):
         if find_model(without_weightless_models(self.formula), run) is None:
             return Known(Estimate.exactly(0, "se"))
         return self._race("se", sources.enumeration, run)
+
+    def _by_tilting(self, run: Run) -> Task | None:
+        if not self.formula.has_chances:
+            return None
+        tilting = Tilting(self.formula, run, lambda simulated: self._digesting(with_hits(simulated, TILTED)))
+        race = self._samplers[TILTED] = tilting.race(run, self._request.tally_of)
+        return race
 
     def _by_samplesearch(self, run: Run) -> Task | None:
         from satcount.methods.importance.samplesearch import prepare

@@ -17,7 +17,7 @@ from satcount.methods.circuits.compiler import Compiler
 from satcount.methods.preprocessing import Preprocessing, is_simpler
 from satcount.methods.projection.support import Support
 from satcount.methods.sampling.leaves import Logs, filled_in, free_chances, read_by
-from satcount.methods.simulation.tilted import Simulated, Tilting
+from satcount.methods.simulation.tilted import Simulated
 from satcount.schedule.race import Strategy
 from satcount.schedule.run import Run
 from satcount.workers.recipe import NO_LIMIT, Recipe, Replicate, Sampler, Seed
@@ -78,7 +78,7 @@ class Sources:
         if not formula.has_chances:
             return []
         if plain := Simulated.of(formula, np.zeros(formula.variables + 1), self._run):
-            return [Strategy.ready("simulation", _with_hits(plain)), Tilting(formula, self._run, _with_hits).strategy]
+            return [Strategy.ready("simulation", with_hits(plain, "simulation"))]
         structure = self._structure
         recipe = Recipe(
             "simulation", partial(drawing_support, Support(structure.formula, structure.support)), 256, NO_LIMIT
@@ -140,8 +140,8 @@ def _drawing(source: Compiled, log_count: float) -> Sampler:
     return lambda seed, budget, stop: Replicate(log_count, work=1, extra=source.draw(budget, seed, stop))
 
 
-def _with_hits(simulated: Simulated) -> Recipe:
-    return read_by(_weighted_rows, Recipe("simulation", partial(_itself, simulated), simulated.first_passes, NO_LIMIT))
+def with_hits(simulated: Simulated, method: str) -> Recipe:
+    return read_by(_weighted_rows, Recipe(method, partial(_itself, simulated), simulated.first_passes, NO_LIMIT))
 
 
 def _itself(sampler: Sampler) -> Sampler:

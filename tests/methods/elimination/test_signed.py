@@ -123,7 +123,9 @@ def test_two_sums_give_an_interval_where_no_bound_is_near(by_tables, monkeypatch
     assert result.count == pytest.approx(truth, rel=1e-10)
     assert result.interval_log10[0] < np.log10(abs(float(truth))) < result.interval_log10[1]
     monkeypatch.setattr(signed.SignedTabulation, "_compare_with", None)
-    assert satcount.count(clauses, weights=weights, simplify=False, method="exact", time_limit=2).guarantee != "interval"
+    assert (
+        satcount.count(clauses, weights=weights, simplify=False, method="exact", time_limit=2).guarantee != "interval"
+    )
 
 
 def test_a_fraction_is_never_rounded():
