@@ -23,7 +23,9 @@ def complain(message: str) -> None:
 
 def run_process(body: Callable[[list[str], "Watcher"], int], started: float, error_status: int = BAD_INPUT) -> NoReturn:
     interrupt = Stop()
-    for number in (signal.SIGINT, signal.SIGTERM):
+    hang_up = getattr(signal, "SIGHUP", None)  # under nohup it is ignored, and stays so
+    heeded = [hang_up] if hang_up and signal.getsignal(hang_up) != signal.SIG_IGN else []
+    for number in (signal.SIGINT, signal.SIGTERM, *heeded):
         signal.signal(number, lambda *_: interrupt.request())
     # Replicates are the unit of parallel work, and starting BLAS threads would only slow the start.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")

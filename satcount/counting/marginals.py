@@ -27,11 +27,12 @@ from satcount.results.estimate import Estimate
 from satcount.schedule.account import Account
 from satcount.schedule.audit import agrees
 from satcount.schedule.run import Run
-from satcount.schedule.scheduler import epochs, is_settled
+from satcount.schedule.scheduler import epochs, is_enough, is_settled
 from satcount.schedule.task import Task
 
 _SEED_KEY = 1 << 13
 _LATE, _LATE_SHARE = 0.4, 0.3  # with so much of the time left, a count that sees no end gives up so much of it
+_LONG_AUDIT, _AUDIT_SHARE = 3e9, 2  # past this work, the shares get so many times what a narrow interval's audit gets
 _PATIENCE, _PATIENCE_PER_WORK = 3e9, 10  # for exact shares, where the count was exact after so much work
 _PATIENCE_PER_SECOND = 4e8  # of the time limit, if that is less
 _BACKBONE_SHARE, _BACKBONE_TURN = 0.3, 2e9
@@ -75,19 +76,22 @@ class _Marginals:
         self._marginals: Estimate | None = None  # only its details
 
     def settle_count(self, task: Task, run: Run) -> Estimate:
-        """As `settle`. The shares get a little work late on, so that there are some even if time runs out."""
-        seconds, work_then = run.stop.seconds_left(), math.inf
+        """As `settle`. The shares get work before the count ends if that only awaits its audit, or time runs short."""
+        seconds, granted = run.stop.seconds_left(), 0.0
         with closing(task):
+            work_before = task.work
             for finding in epochs(task, run):
                 run.publish(finding)
+                epoch_work, work_before = task.work - work_before, task.work
                 if is_settled(task, run):
                     break
-                if (left := run.stop.seconds_left()) < _LATE * seconds and task.work_left() > task.work * left / (
-                    seconds - left
-                ):
-                    work_then = min(work_then, task.work)
-                    while self._work <= _LATE_SHARE * (task.work - work_then) and self.step(Estimate(self._method)):
-                        pass
+                left, known = run.stop.seconds_left(), Estimate(self._method)
+                if is_enough(finding, run) and task.work > _LONG_AUDIT:
+                    granted, known = granted + _AUDIT_SHARE * epoch_work, finding
+                elif left < _LATE * seconds and task.work_left() > task.work * left / (seconds - left):
+                    granted += _LATE_SHARE * epoch_work
+                while self._work < granted and self.step(known):
+                    pass
         self._count_work = task.work
         return task.finding()
 

@@ -19,5 +19,6 @@ ENTRIES: Mapping[str, tuple[Role, str]] = {
     "witnesses": (policy.SECOND_SAMPLER, "coverage.task:of_witnesses"),
     "tilting": (policy.SECOND_SAMPLER, "projection.tilts:tilting"),
     "tilted-simulation": (policy.SECOND_SAMPLER, "simulation.tilted:tilted_simulation"),
-    "diagrams": (policy.SIDE_DIAGRAMS, "exact.gates:diagrams"),
+    "diagrams": (policy.SIDE_SEARCH, "exact.gates:diagrams"),
+    "forward-checking": (policy.SIDE_SEARCH, "exact.forward_checking:forward_checking"),
 }

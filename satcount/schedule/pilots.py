@@ -106,6 +106,13 @@ class Pilots(Task):
         note = "Only pilot runs finished. Allow more time."
         return Estimate(self.name, "lower-bound", log_guess, None, log_lower, notes=(note,))
 
+    def work_left(self) -> float:
+        """Of fresh runs like those of the best pilot."""
+        trial = self.ranked[0].trial if self.ranked else None
+        if trial is None or trial.pool.relative_error >= _WILD_ERROR:
+            return math.inf
+        return trial.work * trial.pool.size * (2 * trial.pool.relative_error / math.log1p(self._run.epsilon)) ** 2
+
     def close(self) -> None:
         self._stream.close()
 

@@ -54,7 +54,7 @@ PROVER = Role(0.1, "pac", SEARCH_HEAD_START, turn=20e6, risk=0.35)  # hashing an
 COVERAGE = Role(0.3, "pac", SEARCH_HEAD_START, turn=400e6, risk=0.4)  # few formulas split, and those fool samplers
 ELIMINATION = Role(0.15, "pac", SEARCH_HEAD_START / 4, turn=100e6, may_complete=True, risk=0.25)
 DIAGRAMS = Role(0.6, "exact")  # beside a search, on the few formulas that are circuits with few inputs
-SIDE_DIAGRAMS = Role(0.1, "exact", SEARCH_HEAD_START)  # where simulation may well end the run first
+SIDE_SEARCH = Role(0.1, "exact", SEARCH_HEAD_START)  # a complete method that suits only some formulas
 GAINING = Role(1.0, "exact", 1e9)  # preprocessing, for as long as each effort leaves a markedly simpler formula
 ONLY = Role(1.0, "exact", risk=0.8)  # the method that was asked for by name; it may start again on a simpler formula
 AUDITOR = Role(0.0, "interval", turn=150e6, answers=False)

@@ -22,7 +22,10 @@ __all__ = ["Race", "Strategy"]
 
 
 class Race(Scheduler):
-    """With `has_pilots` off, the one strategy needs no set-up that could be too dear, and leads from the start."""
+    """With `has_pilots` off, the one strategy needs no set-up that could be too dear, and leads from the start.
+
+    With `pilots_forecast`, good pilots earn the race a share before fresh runs can: for one whose pilots are dear.
+    """
 
     def __init__(
         self,
@@ -31,9 +34,10 @@ class Race(Scheduler):
         run: Run,
         has_pilots: bool = True,
         tally_of: Callable[[Recipe, tuple[int, ...]], Tally] = Tally,
+        pilots_forecast: bool = False,
     ) -> None:
         super().__init__(run.risking(1))
-        self.name, self._tally_of = name, tally_of
+        self.name, self._tally_of, self._pilots_forecast = name, tally_of, pilots_forecast
         self.pilots = Pilots(name, strategies, self.run.risking(0.5 if has_pilots else 0))
         self.fresh_runs: dict[Entrant, Sampling] = {}
         if not has_pilots:
@@ -128,8 +132,9 @@ class Race(Scheduler):
         return cross_examined(finding, [finding])
 
     def work_left(self) -> float:
-        spokesman = self.spokesman
-        return self.fresh_runs[spokesman].work_left() if spokesman else math.inf
+        if spokesman := self.spokesman:
+            return self.fresh_runs[spokesman].work_left()
+        return self.pilots.work_left() if self._pilots_forecast else math.inf
 
     def activity(self) -> str:
         return f"{self.name}: runs that differ too much as yet" if self._leading else f"{self.name}: pilots"

@@ -5,7 +5,9 @@ import os
 import signal
 import subprocess
 import sys
+from functools import partial
 from pathlib import Path
+from subprocess import PIPE
 
 import pytest
 
@@ -80,16 +82,28 @@ def test_less_than_required_is_status_3():
 
 
 @pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
-def test_a_signal_gives_the_best_answer_so_far(number, tmp_path):
+@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGHUP"])
+def test_a_signal_gives_the_best_answer_so_far(name, tmp_path):
     write_dimacs(formula_of(200, random_clauses(200, 500, seed=1)), tmp_path / "f.cnf")
     arguments = [*PROGRAM, tmp_path / "f.cnf", "-t", "0", "-e", "1e-9", "-v", "--format", "json"]
-    with subprocess.Popen(arguments, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as process:
+    heeding = partial(signal.signal, signal.SIGHUP, signal.SIG_DFL)  # the tests may run under nohup
+    with subprocess.Popen(arguments, stdout=PIPE, stderr=PIPE, text=True, preexec_fn=heeding) as process:
         next(line for line in process.stderr if "leads" in line)
-        process.send_signal(number)
+        process.send_signal(getattr(signal, name))
         output, errors = process.communicate(timeout=30)
     assert (json.loads(output)["status"], json.loads(output)["converged"]) == ("satisfiable", False)
     assert "Traceback" not in errors
+
+
+@pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
+def test_under_nohup_a_hang_up_does_not_end_the_run():
+    arguments = [*PROGRAM, DIMACS / "random-150.cnf", "-m", "se", "-v", "--format", "json"]
+    ignoring = partial(signal.signal, signal.SIGHUP, signal.SIG_IGN)
+    with subprocess.Popen(arguments, stdout=PIPE, stderr=PIPE, text=True, preexec_fn=ignoring) as process:
+        next(line for line in process.stderr if "simplified" in line)
+        process.send_signal(signal.SIGHUP)
+        output, _ = process.communicate(timeout=60)
+    assert json.loads(output)["converged"]
 
 
 def test_a_closed_pipe_ends_quietly():

@@ -9,6 +9,7 @@ from functools import partial
 import numpy as np
 
 from satcount.cnf.formula import Formula
+from satcount.cnf.oracle import Oracle
 from satcount.cnf.preprocess import Preprocessor, Structure
 from satcount.kernels.enumeration.walk import OutOfWork
 from satcount.methods.coverage.causes import Analysis, Cause
@@ -17,9 +18,10 @@ from satcount.methods.coverage.levelling import boosted, log_boosts
 from satcount.methods.coverage.union import ExactDraws, Union
 from satcount.methods.projection.dividing import Division, Models
 from satcount.methods.projection.witnesses import by_witnesses, unprojected
-from satcount.methods.sampling.leaves import models_among, most_leaves
+from satcount.methods.sampling.leaves import models_among, most_leaves, read_by
 from satcount.methods.se.strategies import Guides
 from satcount.methods.simulation.draws import Draws
+from satcount.methods.splitting.strategies import strategies_with_leaves
 from satcount.numbers import Number, from_log, log_of
 from satcount.options.run import MEMORY, SEED
 from satcount.results.estimate import Bracket, Estimate
@@ -33,6 +35,7 @@ from satcount.workers.recipe import NO_LIMIT, Recipe
 _FIRST_DRAWS = 256
 _PROBES = 2  # models whose flips show how the witnesses vary
 _FIRST_LEVELLING = 16e6
+_CONFLICT_WORK = 20_000
 _MOST_HARD_CAUSES = 256  # each has a race of its own
 _ENTRY_BYTES = 10  # of a row, with its random numbers
 _ROUNDING = 1e-7  # in logarithms, of a cause's chance
@@ -136,7 +139,7 @@ def of_witnesses(formula: Formula, structure: Structure, run: Run) -> Task | Non
 
 
 def _some_models(formula: Formula, strategies: list[Strategy], limit: int, run: Run) -> Models | None:
-    """From the first strategy that reaches any."""
+    """From the first strategy that reaches any, or else from the oracle."""
     seed = run.seed(len(strategies), limit.bit_length())
     for strategy in sorted(strategies, key=lambda each: each.entry_work):
         with suppress(OutOfWork):
@@ -144,7 +147,8 @@ def _some_models(formula: Formula, strategies: list[Strategy], limit: int, run: 
                 found = recipe.make_sampler()(seed, limit.bit_length(), run.stop)
                 if found.log_value > -math.inf:
                     return models_among(formula, found.extra, _PROBES, np.random.default_rng(seed), run.stop)
-    return None
+    with Oracle(formula, run.stop) as oracle:
+        return np.array([oracle.model()]) > 0 if oracle.solve(conflicts=limit // _CONFLICT_WORK) else None
 
 
 def _strategies(formula: Formula, run: Run) -> list[Strategy]:
@@ -154,7 +158,7 @@ def _strategies(formula: Formula, run: Run) -> list[Strategy]:
 
 
 def _race(name: str, formula: Formula, division: Callable[[int], Division], run: Run, factor: Number = 1) -> Race:
-    """Among the guides of SE and plain draws, with their leaves divided. `division` takes a limit on the work."""
+    """Among the samplers of whole models, with their leaves divided. `division` takes a limit on the work."""
 
     def recipe(strategy: Strategy, log_guess: float | None, limit: int) -> Recipe | None:
         found = strategy.recipe(None, limit)
@@ -163,4 +167,5 @@ def _race(name: str, formula: Formula, division: Callable[[int], Division], run:
         fitting = max(1, min(found.last_budget, most_leaves(formula, run)))
         return replace(division(limit).of(found), method=name, last_budget=fitting).times(factor)
 
-    return Race(name, [replace(each, recipe=partial(recipe, each)) for each in _strategies(formula, run)], run)
+    strategies = [*_strategies(formula, run), *strategies_with_leaves(formula, run, read_by)]
+    return Race(name, [replace(each, recipe=partial(recipe, each)) for each in strategies], run, pilots_forecast=True)

@@ -27,14 +27,18 @@ def task_for(formula: Formula, run: Run) -> Task:
 
         return Portfolio(METHOD, run, {search: policy.ONLY})
     search.close()  # its memory is needed for the next
-    from satcount.cnf.preprocess import Structure
+    from satcount.methods.exact.forward_checking import forward_checking
     from satcount.methods.exact.gates import diagrams
     from satcount.methods.preprocessing import Inprocessing, Member
 
     insisting = partial(search_of, insist=True)
-    member = Member(METHOD, policy.ONLY, run, insisting, insisting)
-    gates = converted(diagrams(formula, Structure.unchanged(formula), run), lambda found: replace(found, method=METHOD))
-    return Inprocessing(METHOD, formula, run, [member], {search: policy.ONLY, gates: policy.DIAGRAMS})
+    members = [
+        Member(METHOD, policy.ONLY, run, insisting, insisting),
+        Member("diagrams", policy.DIAGRAMS, run, partial(diagrams, formula)),
+        Member("forward-checking", policy.SIDE_SEARCH, run, partial(forward_checking, formula)),
+    ]
+    portfolio = Inprocessing(METHOD, formula, run, members, {search: policy.ONLY})
+    return converted(portfolio, lambda found: replace(found, method=METHOD))
 
 
 def search_of(structure: "Structure", run: Run, insist: bool = False) -> Task:

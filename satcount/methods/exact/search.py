@@ -10,7 +10,7 @@ import numpy as np
 from satcount import numbers
 from satcount.cnf.formula import Formula, Literals
 from satcount.cnf.simplify import simplify
-from satcount.methods.exact.setting import SHOWN, Setting
+from satcount.methods.exact.setting import Setting, roles_of
 from satcount.methods.exact.ways import OPENING_WORK, Ways
 from satcount.options.run import REQUIRE, SEED
 from satcount.results.estimate import Estimate, Rounding
@@ -47,8 +47,7 @@ class ExactSearch(Scheduler):
         super().__init__(run)
         if not record and formula.variables > len(formula.clauses.literals) + _MOST_UNUSED_VARIABLES:
             formula, support = simplify(formula, run.stop).formula, None
-        roles = formula.shown_mask()
-        roles[roles > 0 if support is None else support] = SHOWN
+        roles = roles_of(formula, support)
         self._formula, self._record = formula, record
         self._is_signed = formula.has_negative_weights
         self._insists = not record and (insist or run.options[REQUIRE] == "exact" or formula.has_whole_weights)

@@ -5,7 +5,7 @@ from enum import IntEnum
 import numpy as np
 from numpy.typing import NDArray
 
-from satcount.cnf.formula import Formula
+from satcount.cnf.formula import Formula, Literals
 from satcount.kernels.exact.counter import Counter, Memory, Problem
 from satcount.methods.exact.weights import KernelWeights
 
@@ -21,6 +21,13 @@ class Style(IntEnum):
     STRUCTURE = 0
     PRESSURE = 1
     PLAIN = 2
+
+
+def roles_of(formula: Formula, support: Literals | None = None) -> Roles:
+    """By variable, as in cython_ext/exact/cnf.h. By default the support is all shown variables."""
+    roles = formula.shown_mask()
+    roles[roles > 0 if support is None else support] = SHOWN
+    return roles
 
 
 class Setting:

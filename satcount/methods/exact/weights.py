@@ -38,7 +38,7 @@ class KernelWeights:
         self._power_of_ten = 0 if self.real else sum(units.values())
         for variable, pair in pairs.items():
             if self.real:
-                self._table[variable] = [_as_real(weight) for weight in (*pair, WIDE.add(*pair))]
+                self._table[variable] = [as_real(weight) for weight in (*pair, WIDE.add(*pair))]
             else:
                 when_true, when_false = (int(WIDE.scaleb(weight, -units[variable])) for weight in pair)
                 self._table[variable] = [when_true, when_false, when_true + when_false]
@@ -72,7 +72,7 @@ def _last_place(pair: tuple[Decimal, Decimal]) -> int:
     return min((int(WIDE.normalize(weight).as_tuple().exponent) for weight in pair if weight), default=0)
 
 
-def _as_real(weight: Decimal) -> tuple[float, int]:
+def as_real(weight: Decimal) -> tuple[float, int]:
     if not weight or abs(weight.adjusted()) < 50:
         return float(weight), 0
     exponent = math.floor(numbers.log_of(weight) / LN2)

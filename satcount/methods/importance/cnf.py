@@ -1,13 +1,14 @@
 """Counting by cross-entropy and MinxEnt: a pilot learns a chance for each variable, and fresh samples estimate."""
 
 import itertools
+import math
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from satcount.cnf.formula import Formula
 from satcount.cnf.oracle import STRONG, Oracle
-from satcount.errors import InputError
 from satcount.kernels.importance.proposals import TableSampler
 from satcount.kernels.stop import Stop
 from satcount.methods.each_component import sampling_of_components
@@ -17,6 +18,8 @@ from satcount.methods.importance.options import LEARNING_RATE, PROPAGATE
 from satcount.methods.importance.search_space import MOST_SAMPLES, SearchSpace, find_model, without_weightless_models
 from satcount.methods.importance.tilting import Reals, effective_size
 from satcount.methods.options import ORACLE
+from satcount.methods.projection.witnesses import by_witnesses, unprojected
+from satcount.methods.sampling.leaves import models_among, most_leaves
 from satcount.methods.se.options import BUDGET
 from satcount.numbers import log_of
 from satcount.results.estimate import Estimate
@@ -30,6 +33,7 @@ _ROUND_LITERALS = 10_000_000  # samples times the formula's size, in a round of 
 _ROUND_SAMPLES = (200, 10_000)
 _REFUTATION_CONFLICTS = 20_000  # after the first attempt that meets no model
 _FIRST_BUDGETS = 4  # so that an interval rests on about as many samples as the pilot drew
+_DIVIDED_SHARE = 0.002  # of the samples: so many models have their witnesses counted
 _SAMPLE_BYTES = 64  # beside three for each variable
 
 
@@ -42,8 +46,6 @@ def minxent(formula: Formula, run: Run) -> Task:
 
 
 def _task_for(formula: Formula, run: Run, method: str) -> Task:
-    if formula.shown is not None and not run.options[PROPAGATE]:
-        raise InputError(f"the method {method} cannot count a projection with --no-propagate")
     run.publish(Estimate(method, notes=("No sample was a model. Allow more time, or try another method.",)))
     sampling = sampling_of_components(formula, run, method, partial(_prepare, method))
     return sampling if run.options[PROPAGATE] else Known(_as_guess(settle(sampling, run.through(_as_guess))))
@@ -56,6 +58,16 @@ def _as_guess(estimate: Estimate) -> Estimate:
 
 
 def _prepare(method: str, formula: Formula, run: Run) -> Recipe | Estimate:
+    if formula.shown is None or run.options[PROPAGATE]:
+        return _learned(method, formula, run, _Replicates)
+    whole = unprojected(formula)  # independent bits are drawn for the hidden variables too
+    if isinstance(found := _learned(method, whole, run, _ReplicatesWithLeaves), Estimate):
+        return found
+    found = replace(found, last_budget=max(found.first_budget, min(found.last_budget, most_leaves(whole, run))))
+    return by_witnesses(formula, partial(models_among, whole), _DIVIDED_SHARE).of(found)
+
+
+def _learned(method: str, formula: Formula, run: Run, sampler_class: type["_Replicates"]) -> Recipe | Estimate:
     """Learns from ever larger samples until one attempt meets models."""
     weighty = without_weightless_models(formula)
     witness = None if formula.shown is None else find_model(weighty, run)
@@ -72,7 +84,7 @@ def _prepare(method: str, formula: Formula, run: Run) -> Recipe | Estimate:
             if oracle.solve(conflicts=_REFUTATION_CONFLICTS << min(attempt, 20)) is False:
                 return Estimate.exactly(0, method)
     assert chances is not None
-    make_sampler = partial(_Replicates, space, chances, run.options[PROPAGATE])
+    make_sampler = partial(sampler_class, space, chances, run.options[PROPAGATE])
     budget = run.options[BUDGET]
     return Recipe(method, make_sampler, budget or _FIRST_BUDGETS * space.first_budget, budget or MOST_SAMPLES)
 
@@ -120,3 +132,13 @@ class _Replicates:
     def __call__(self, seed: Seed, budget: int, stop: Stop) -> Replicate:
         log_mean = self._sampler.log_mean(seed, self._chances, self._propagate, stop, budget)
         return Replicate(self._log_total + log_mean, work=budget * self._sample_work)
+
+
+class _ReplicatesWithLeaves(_Replicates):
+    def __call__(self, seed: Seed, budget: int, stop: Stop) -> Replicate:
+        signs, (scores, log_weights) = np.empty((budget, len(self._chances)), np.int8), np.empty((2, budget))
+        self._sampler.draw(seed, self._chances, self._propagate, stop, signs, scores, log_weights)
+        is_model = scores == self._sampler.target(self._propagate)
+        log_mean = float(np.logaddexp.reduce(log_weights[is_model])) - math.log(budget)
+        leaves = log_weights[is_model], signs[is_model]
+        return Replicate(self._log_total + log_mean, work=budget * self._sample_work, extra=leaves)

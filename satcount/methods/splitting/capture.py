@@ -10,13 +10,14 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from satcount.kernels.splitting.levels import LevelModel
+from satcount.kernels.splitting.levels import LevelModel, Population
 from satcount.kernels.stop import Stop
-from satcount.methods.splitting.climb import log_product, refill
+from satcount.methods.splitting.climb import climb, log_product, refill
 from satcount.methods.splitting.engine import Plan, Splitting, unreached
 from satcount.methods.splitting.options import RECAPTURE
 from satcount.results.estimate import Estimate
@@ -105,14 +106,22 @@ class RecapturePlan(Plan):
         trial = dict(zip(("first", "second", "both"), self.trial, strict=True), estimate=size, variance=variance)
         return super().annotated(estimate).noting(biased=True, trial_catches=trial)
 
-    def catch(self, model: LevelModel, seed: Seed, size: int, stop: Stop) -> tuple[Catch, float, float]:
-        """A sorted catch, and the logs of its run's products up to the counted level and up to the last."""
-        population, steps = self.ascend(model, seed, size, stop)
+    def catch(self, model: LevelModel, seed: Seed, size: int, stop: Stop) -> tuple[Catch, float, float, Any]:
+        """A sorted catch, the logs of its run's products up to the counted level and up to the last, and its `extra`.
+
+        That is read at the counted level, where the elites are still a fair sample of all solutions.
+        """
+        population, steps, extra = Population(model, seed, stop, self.policy.random_scan), [], None
+        for step in climb(population, size, self.policy):
+            steps.append(step)
+            if self.splitting.extra and step.elites and step.level == min(self.counted_level, model.target):
+                extra = self.splitting.extra(population)
         if population.size:
             sweeps = _CATCH_SWEEPS * self.policy.sweeps
             refill(population, model.target, size, replace(self.policy, cloning="even", sweeps=sweeps))
         catch = (np.unique if self.policy.cloning == "enhanced" else np.sort)(population.fingerprints())
-        return catch, log_product(step for step in steps if step.level <= self.counted_level), log_product(steps)
+        counted = (step for step in steps if step.level <= self.counted_level)
+        return catch, log_product(counted), log_product(steps), extra
 
 
 def recapture_task(splitting: Splitting, run: Run, method: str = "capture-recapture") -> Task:
@@ -130,7 +139,7 @@ class _Catcher:
         plan = self._plan
         # Spawning changes a seed, and the same one may come again.
         children = copy.copy(seed).spawn(_ONLINE_CATCHES if plan.online else 2)
-        catches, counted, caught = zip(
+        catches, counted, caught, extras = zip(
             *(plan.catch(self._model, child, budget, stop) for child in children), strict=True
         )
         if not any(map(len, catches)):
@@ -138,7 +147,8 @@ class _Catcher:
         size = schnabel(catches) if plan.online else (_classic(*catches) + _classic(*catches[::-1])) / 2
         # Catches from different clusters share nothing, however few the solutions are. Their own products expose that.
         log_size = min(math.log(size), self._model.log_size + max(caught) + _LOG_MOST_SURPRISE)
-        return Replicate(log_size + _log_ratio(np.array(counted), np.array(caught)))
+        extra = next((each for each in extras if each is not None), None)
+        return Replicate(log_size + _log_ratio(np.array(counted), np.array(caught)), extra=extra)
 
 
 def _classic(first: Catch, second: Catch) -> float:

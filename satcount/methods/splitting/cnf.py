@@ -44,11 +44,13 @@ _SMALLEST_POOL = 256
 
 def task_for(formula: Formula, run: Run) -> Task:
     if run.options[ESTIMATOR] == "direct":
-        refuse(formula, "the direct estimator of splitting")
+        refuse_weights(formula, "the direct estimator of splitting")
+        if formula.hides_some:
+            raise InputError("the direct estimator lists whole models, so it takes no projection; use backward")
         known = settled(formula, run, "splitting")
         return Known(known) if known else splitting_of(formula, run).task(run)
     if run.options[CLONING] == "enhanced":  # without its duplicates a sample forgets the weights
-        refuse(formula, "enhanced splitting")
+        refuse_weights(formula, "enhanced splitting")
     return task_by_levels(formula, run, "splitting", lambda part, run: splitting_of(part, run).plan(run))
 
 
@@ -137,11 +139,10 @@ def _models_among(
     return of_graph(chosen, generator, stop) if is_tempered else chosen > 0.5  # as SSM has it
 
 
-def refuse(formula: Formula, subject: str) -> None:
+def refuse_weights(formula: Formula, subject: str) -> None:
     """For the forms that count distinct models."""
-    if formula.hides_some or formula.weights is not None:
-        what = "a projection" if formula.hides_some else "weights"
-        raise InputError(f"{subject} cannot handle {what}; use se, ssm or the default form of splitting")
+    if formula.weights is not None:
+        raise InputError(f"{subject} cannot handle weights; use se, ssm or the default form of splitting")
 
 
 def settled(formula: Formula, run: Run, method: str) -> Estimate | None:

@@ -9,7 +9,7 @@ from satcount.cnf.formula import Clauses, Formula
 from satcount.kernels.splitting.levels import Population
 from satcount.methods.splitting.capture import RecapturePlan
 from satcount.methods.splitting.climb import Step, climb
-from satcount.methods.splitting.cnf import clause_splitting, refuse, splitting_of, task_by_levels
+from satcount.methods.splitting.cnf import clause_splitting, refuse_weights, splitting_of, task_by_levels
 from satcount.methods.splitting.engine import Plan, said
 from satcount.results.estimate import Estimate
 from satcount.schedule.run import Run
@@ -27,7 +27,7 @@ def task_for(formula: Formula, run: Run) -> Task:
         pilot = splitting_of(part, run, for_models=True).plan(run, _PLAIN)
         return pilot and RecapturePlan.after(pilot, run)
 
-    refuse(formula, f"the method {_PLAIN}")
+    refuse_weights(formula, f"the method {_PLAIN}")
     return task_by_levels(formula, run, _PLAIN, plan_of)
 
 
@@ -45,7 +45,7 @@ def extended_task_for(formula: Formula, run: Run) -> Task:
                 return RecapturePlan.after(staged, run, len(part.clauses))
         return pilot.annotated(pilot.guess())
 
-    refuse(formula, f"the method {_EXTENDED}")
+    refuse_weights(formula, f"the method {_EXTENDED}")
     return task_by_levels(formula, run, _EXTENDED, plan_of)
 
 

@@ -37,10 +37,11 @@ def test_estimates_are_unbiased(method, shape):
     assert result.count == pytest.approx(brute_force(SHAPES[shape]), rel=0.02)
 
 
-@pytest.mark.parametrize("shape", ["plain", "weighted"])
+@pytest.mark.parametrize("shape", SHAPES)
 @pytest.mark.parametrize("method", ["ce", "minxent"])
 def test_independent_bits_are_unbiased(method, shape):
-    formula = formula_of(14, random_clauses(14, 16, seed=2), weights=SHAPES[shape].weights)
+    like = SHAPES[shape]
+    formula = formula_of(14, random_clauses(14, 16, seed=2), weights=like.weights, shown=like.shown)
     result = count(formula, method, epsilon=0.01, propagate=False)
     assert result.guarantee == "lower-bound"
     assert result.count == pytest.approx(brute_force(formula), rel=0.02)
@@ -49,11 +50,6 @@ def test_independent_bits_are_unbiased(method, shape):
 @pytest.mark.parametrize("method", ["ce", "minxent"])
 def test_learning_climbs_to_a_model_that_chance_would_never_meet(method):
     assert count([[v] for v in range(1, 41)], method, propagate=False, epsilon=0.1).log10 == pytest.approx(0, abs=0.05)
-
-
-def test_independent_bits_refuse_a_projection():
-    with pytest.raises(satcount.InputError, match="ce cannot count a projection"):
-        count(SHAPES["projected"], "ce", propagate=False)
 
 
 @pytest.mark.parametrize("method", ESTIMATORS)

@@ -126,6 +126,14 @@ def test_formulas_with_nothing_to_climb(method):
     assert count([[1], [-2], [3, -3]], method, epsilon=0.1).count == 2
 
 
+@pytest.mark.parametrize(
+    ("method", "options"), [*((name, {}) for name in METHODS[2:]), ("splitting", {"cloning": "enhanced"})], ids=str
+)
+def test_the_forms_that_count_distinct_models_take_a_projection(method, options):
+    formula = formula_of(18, random_clauses(18, 18, 3), shown=range(1, 14))  # so many that they need stages
+    assert count(formula, method, **options).count == pytest.approx(brute_force(formula), rel=0.04)
+
+
 def test_a_variable_with_no_weight_gives_zero_without_a_refutation():
     result = count(formula_of(2, [[1, 2]], weights={1: (0, 0)}), "splitting")
     assert (result.count, result.status) == (0, "satisfiable")
@@ -134,10 +142,7 @@ def test_a_variable_with_no_weight_gives_zero_without_a_refutation():
 @pytest.mark.parametrize(
     ("formula", "method", "options", "cause"),
     [
-        *(
-            (formula_of(18, CLAUSES, shown=[1, 2]), name, {}, f"{name} cannot handle a projection")
-            for name in METHODS[2:]
-        ),
+        (formula_of(18, CLAUSES, shown=[1, 2]), "splitting", {"estimator": "direct"}, "takes no projection"),
         *((WEIGHTED, name, {}, f"{name} cannot handle weights") for name in METHODS[2:]),
         (WEIGHTED, "splitting", {"estimator": "direct"}, "direct estimator of splitting cannot handle weights"),
         (WEIGHTED, "splitting", {"cloning": "enhanced"}, "enhanced splitting cannot handle weights"),

@@ -1,0 +1,83 @@
+"""The search of forward_checking.h."""
+
+from libcpp.memory cimport unique_ptr
+from libcpp.vector cimport vector
+
+from satcount.kernels.common cimport i64, u32, u64
+from satcount.kernels.exact.counter cimport Cnf, Problem
+from satcount.kernels.exact.packing cimport pack, unpacked
+from satcount.kernels.sat.budget cimport Budget, allow
+from satcount.kernels.stop cimport Stop
+
+cdef extern from "exact/forward_checking.h" namespace "exact" nogil:
+    cdef cppclass Real:
+        void pack(u32* words)
+        void unpack(const u32* words, u32 size, bint sign)
+
+    cdef cppclass CForwardChecking "exact::ForwardChecking":
+        Budget budget
+        bint failed
+        u64 models
+        Real total
+        CForwardChecking(const Cnf&, u64 seed, i64 memory_bytes) except +
+        void set_weight(u32 literal, Real weight) except +
+        bint advance() except +
+        double progress()
+
+MOST_VARIABLES = 2048  # the closure takes cubic time
+
+
+cdef class ForwardChecking:
+    cdef unique_ptr[CForwardChecking] search
+    cdef u32 variables
+
+    def __init__(self, Problem problem not None, u64 seed, i64 memory_bytes):
+        cdef Cnf* cnf = problem.cnf.get()
+        if cnf.variables > MOST_VARIABLES:
+            raise ValueError("the formula has too many variables")
+        self.variables = cnf.variables
+        with nogil:
+            self.search.reset(new CForwardChecking(cnf[0], seed, memory_bytes))
+
+    def set_weights(self, u32 variable, weights):
+        """Of a shown variable, when true and when false. Each is a float and an exponent of 2."""
+        cdef vector[u32] words
+        cdef Real weight
+        if not 0 < variable <= self.variables:
+            raise ValueError("there is no such variable")
+        for side in range(2):
+            pack(weights[side], True, words)
+            weight.unpack(words.data(), words.size(), False)
+            self.search.get().set_weight(2 * variable + side, weight)
+
+    def advance(self, i64 work, Stop stop not None):
+        """True once it has ended or failed."""
+        cdef CForwardChecking* search = self.search.get()
+        cdef bint has_ended
+        allow(&search.budget, work, stop)
+        with nogil:
+            has_ended = search.advance()
+        stop.check()
+        return has_ended
+
+    def total(self):
+        """The weight of the models so far."""
+        cdef vector[u32] words = vector[u32](4)
+        self.search.get().total.pack(words.data())
+        return unpacked(words, False, True)
+
+    @property
+    def models(self):
+        return self.search.get().models
+
+    @property
+    def failed(self):
+        return self.search.get().failed
+
+    @property
+    def work(self):
+        return self.search.get().budget.work
+
+    @property
+    def progress(self):
+        return self.search.get().progress()

@@ -1,0 +1,73 @@
+"""Forward checking as a task. It suits constraint problems with few solutions, whose clauses are mostly binary."""
+
+import math
+
+import numpy as np
+
+from satcount import numbers
+from satcount.cnf.formula import Formula
+from satcount.cnf.preprocess import Structure
+from satcount.kernels.exact.counter import Problem
+from satcount.kernels.exact.forward_checking import MOST_VARIABLES, ForwardChecking
+from satcount.methods.exact.setting import roles_of
+from satcount.methods.exact.weights import as_real, from_real
+from satcount.options.run import SEED
+from satcount.results.estimate import Estimate
+from satcount.schedule.run import Run
+from satcount.schedule.task import Task
+
+METHOD = "forward-checking"
+
+_BINARIES_PER_LONG_CLAUSE = 1  # at least
+_HOPELESS_WORK, _TRIAL_WORK = 1e15, 30e6  # it gives up on such a forecast, after this work
+_LEAST_LEFT = 0.1  # of the work done
+_UNFINISHED = "These are the models that forward checking listed before the run ended. Allow more time."
+
+
+def forward_checking(formula: Formula, structure: Structure, run: Run) -> Task | None:
+    """Preprocessing can turn binary clauses into longer ones, so it takes whichever form has fewer of those."""
+    best = min(structure, Structure.unchanged(formula), key=lambda each: _long_clauses(each.formula))
+    reduced, long_clauses = best.formula, _long_clauses(best.formula)
+    is_suited = len(reduced.clauses) - long_clauses >= _BINARIES_PER_LONG_CLAUSE * long_clauses
+    if not is_suited or reduced.variables > MOST_VARIABLES or reduced.has_whole_weights:
+        return None
+    return Listing(best, run) if reduced.has_chances else None
+
+
+def _long_clauses(formula: Formula) -> int:
+    return int(np.count_nonzero(formula.clauses.lengths > 2))
+
+
+class Listing(Task):
+    name = METHOD
+
+    def __init__(self, structure: Structure, run: Run) -> None:
+        formula = self._formula = structure.formula
+        problem = Problem(roles_of(formula, structure.support), formula.clauses.literals, formula.clauses.starts)
+        search = ForwardChecking(problem, run.options[SEED] % 2**64, run.memory_bytes // 4)
+        for variable, pair in (formula.weights or {}).items():
+            search.set_weights(variable, [as_real(numbers.as_decimal(weight)) for weight in pair])
+        self._search: ForwardChecking | None = search
+        self._stop, self._finding, self._progress = run.stop, Estimate(METHOD), 0.0
+
+    def advance(self, work: float) -> None:
+        search = self._search
+        assert search
+        has_ended = search.advance(math.ceil(work), self._stop)
+        self.work, self._progress = search.work, search.progress
+        listed = from_real(*search.total()) if self._formula.weights else search.models
+        total = numbers.product([listed, self._formula.multiplier])
+        if has_ended and not search.failed:
+            self._finding = Estimate.exactly(total, METHOD)
+        elif total:
+            self._finding = Estimate.at_least(numbers.log_of(total), METHOD, _UNFINISHED)
+        self.finished = has_ended or (self.work > _TRIAL_WORK and self.work_left() > _HOPELESS_WORK)
+
+    def finding(self) -> Estimate:
+        return self._finding
+
+    def work_left(self) -> float:
+        return self.work * max(1 / self._progress - 1, _LEAST_LEFT) if self._progress else math.inf
+
+    def close(self) -> None:
+        self._search, self.finished = None, True
