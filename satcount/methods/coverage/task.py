@@ -19,6 +19,7 @@ from satcount.methods.coverage.union import ExactDraws, Union
 from satcount.methods.projection.dividing import Division, Models
 from satcount.methods.projection.witnesses import by_witnesses, unprojected
 from satcount.methods.sampling.leaves import models_among, most_leaves, read_by
+from satcount.methods.sampling.tables import guided_walks
 from satcount.methods.se.strategies import Guides
 from satcount.methods.simulation.draws import Draws
 from satcount.methods.splitting.strategies import strategies_with_leaves
@@ -168,4 +169,6 @@ def _race(name: str, formula: Formula, division: Callable[[int], Division], run:
         return replace(division(limit).of(found), method=name, last_budget=fitting).times(factor)
 
     strategies = [*_strategies(formula, run), *strategies_with_leaves(formula, run, read_by)]
+    if not formula.hides_some:
+        strategies.append(guided_walks(formula, replace(run, options=run.options.only(MEMORY, SEED))))
     return Race(name, [replace(each, recipe=partial(recipe, each)) for each in strategies], run, pilots_forecast=True)

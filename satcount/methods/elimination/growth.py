@@ -29,7 +29,7 @@ _WORTHWHILE_BITS = 1  # once memory allows no larger tables, an order must save 
 # A further pass has to lower the bound's logarithm by so much; less where larger tables are no alternative.
 _PASS_GAIN, _LAST_PASS_GAIN, _MOST_PASSES = 0.4, 0.05, 12
 _PROJECTED_WORK = 300e6  # a bound with hidden variables guides nothing, and is seldom close
-_NO_GUIDE = "Under this projection mini-buckets give only a bound from above, and no guide. Try another."
+_NO_GUIDE = "Under this projection mini-buckets alone give only a bound from above. They guide -m witnesses."
 
 
 class Growth(Task):

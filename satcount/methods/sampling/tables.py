@@ -10,8 +10,10 @@ from numpy.typing import NDArray
 
 from satcount import numbers
 from satcount.cnf.factor_graph import GraphModels, factor_graph_of
+from satcount.cnf.formula import Formula
 from satcount.cnf.restoring import Models
 from satcount.kernels.elimination.buckets import BucketTree
+from satcount.kernels.enumeration.walk import OutOfWork
 from satcount.kernels.stop import Stop
 from satcount.methods.circuits.shares import Shares
 from satcount.methods.elimination.bound import Bound, Keeping
@@ -23,15 +25,17 @@ from satcount.methods.sampling.sources import Form, Sources, drawn_from
 from satcount.options.run import REQUIRE, SEED
 from satcount.results.estimate import Estimate
 from satcount.schedule import policy
+from satcount.schedule.race import Strategy
 from satcount.schedule.run import Run
 from satcount.schedule.sampling import Sampling
 from satcount.schedule.scheduler import Scheduler
 from satcount.schedule.task import Task
 from satcount.statistics.tally import Tally
-from satcount.workers.recipe import Recipe, Seed
+from satcount.workers.recipe import NO_LIMIT, Recipe, Seed
 
 _ENTRY_BYTES = 24  # of the memory, since all tables are kept
 _NEAR_BITS, _ORDERING_WORK = 6, 30e6  # what a better order may save, and the work to look for one
+_RACE_MEMORY, _RACE_WORK_PER_LITERAL = 0.25, 1500
 _SHARE_OF_TRUSTED_WALKS = 4  # beside the 1 of larger tables
 
 
@@ -64,6 +68,27 @@ class ExactTables:
         assert self._reading.form.restoration
         when_true, when_false = self._reading.form.restoration.shares(self._bound.tables.marginals().reshape(-1, 2)).T
         return Shares(when_true, when_false, np.zeros(len(when_true)), np.zeros(len(when_true), np.int8))
+
+
+def _walks(bound: Bound, reading: _Reading, run: Run) -> Recipe:
+    walks = replace(bound.search(whole=False), extra=BucketTree.leaves).recipe(run, METHOD)
+    return read_by(reading.leaves, replace(walks, log_ceiling=math.inf), reading.form.restoration)
+
+
+def guided_walks(formula: Formula, run: Run) -> Strategy:
+    """For a race, on a formula that hides no variable. The tables grow with each pilot."""
+    run = replace(run, say=lambda line: None, memory_share=_RACE_MEMORY * run.memory_share)
+    growth = Growth(METHOD, lambda: [Model.of_clauses(formula)], False, run, Keeping.EVERYTHING)
+
+    def recipe(log_guess: float | None, limit: int) -> Recipe | None:
+        if limit < NO_LIMIT:
+            growth.advance(limit)
+        if growth.bound is None and not growth.finished:
+            raise OutOfWork
+        bound = growth.bound
+        return _walks(bound, _Reading(Form(formula), None), run) if bound and bound.log_upper > -math.inf else None
+
+    return Strategy("mini-bucket guide", METHOD, _RACE_WORK_PER_LITERAL * len(formula.clauses.literals), recipe)
 
 
 class TableLeaves(Scheduler):
@@ -110,8 +135,7 @@ class TableLeaves(Scheduler):
             self._bound, self.exact = bound, ExactTables(bound, reading)
         elif self.may_walk or total:
             self._bound = bound
-            walks = replace(bound.search(whole=False), extra=BucketTree.leaves).recipe(self.run, METHOD)
-            recipe = read_by(reading.leaves, replace(walks, log_ceiling=math.inf), reading.form.restoration)
+            recipe = _walks(bound, reading, self.run)
             recipe = drawn_from(ExactTables(bound, reading), total.log, METHOD) if total else recipe
             for earlier in self._walks[-1:]:
                 earlier.close()
