@@ -5,9 +5,8 @@
  * fixed beforehand. The levels are ever less tilted chances.
  */
 #pragma once
-#include <numeric>
-
 #include "projection/oracle.h"
+#include "projection/resampling.h"
 
 namespace projection {
 
@@ -15,9 +14,8 @@ class Particles {
    public:
     Particles(const Question& question, i64 count, Random seeded, Budget& work)
         : size(count), random(seeded), budget(work), oracle(question, work), coins(question.problem.variables + 1),
-          sheets((count + LANES - 1) / LANES, oracle.at_rest()), before(coins.size()), weights(count) {
-        extras.reserve(count);
-    }
+          sheets((count + LANES - 1) / LANES, oracle.at_rest()), before(coins.size()), weights(count),
+          resampler(count) {}
 
    protected:
     const i64 size;
@@ -56,36 +54,19 @@ class Particles {
         return double(kept) / double(size);
     }
 
-    /* Systematic resampling by `weights`, in which a survivor keeps its lane. Gives the log of their mean. */
+    /* By `weights`. Gives the log of their mean. */
     double resample() {
-        const double mean = std::accumulate(weights.begin(), weights.end(), 0.0) / double(size);
-        if (!mean) return -INFINITY;
-        double reached = -double(random.word() >> 11) * 0x1p-53;
-        i64 made = 0, last = size - 1;
-        while (!weights[last]) last--;
-        extras.clear();
-        for (i64 particle = 0; particle < size; particle++) {
-            reached += weights[particle] / mean;
-            i64 due = particle >= last ? size : std::clamp(i64(std::ceil(reached)), made, size);
-            bool survives = due > made;
-            extras.insert(extras.end(), due - made - survives, particle);
-            weights[particle] = survives, made = due;
-        }
-        for (i64 particle = 0; particle < size; particle++) {
-            if (weights[particle]) continue;
-            const i64 source = extras.back();
-            Assignments &from = sheets[source / LANES], &to = sheets[particle / LANES];
-            for (size_t variable = 1; variable < to.size(); variable++)
-                to[variable].set(particle % LANES, from[variable][source % LANES]);
-            extras.pop_back();
-            budget.work += 2 * length(to);
-        }
         budget.work += 30 * size;
-        return std::log(mean);
+        return resampler(weights, random, [&](i64 source, i64 target) {
+            Assignments &from = sheets[source / LANES], &to = sheets[target / LANES];
+            for (size_t variable = 1; variable < to.size(); variable++)
+                to[variable].set(target % LANES, from[variable][source % LANES]);
+            budget.work += 2 * length(to);
+        });
     }
 
    private:
-    std::vector<i64> extras;  // particles, once for each offspring that needs another's lane
+    Resampler resampler;
 };
 
 struct Level {

@@ -21,4 +21,5 @@ ENTRIES: Mapping[str, tuple[Role, str]] = {
     "tilted-simulation": (policy.SECOND_SAMPLER, "simulation.tilted:tilted_simulation"),
     "diagrams": (policy.SIDE_SEARCH, "exact.gates:diagrams"),
     "forward-checking": (policy.SIDE_SEARCH, "exact.forward_checking:forward_checking"),
+    "se-with-moves": (policy.SIDE_SAMPLER, "se.moves:se_with_moves"),
 }

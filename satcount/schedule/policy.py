@@ -48,6 +48,7 @@ SEARCH_HEAD_START = 120e6  # most formulas that complete search counts at all, i
 SEARCH = Role(1.0, "exact", turn=400e6)
 SAMPLER = Role(0.5, "interval", SEARCH_HEAD_START, turn=150e6, risk=0.1)
 SECOND_SAMPLER = Role(0.2, "interval", SEARCH_HEAD_START, turn=150e6, risk=0.1)  # its forecast says when it leads
+SIDE_SAMPLER = Role(0.2, "interval", SEARCH_HEAD_START, risk=0.05)  # it suits few formulas, and checks no other
 ASSISTANT = Role(0.1, "exact", 1e9)  # what pays only on hard formulas
 ORACLE = Role(0.1, "exact", 400e6)  # its forecast raises its share where models are hard to find
 PROVER = Role(0.1, "pac", SEARCH_HEAD_START, turn=20e6, risk=0.35)  # hashing and simulation
@@ -102,6 +103,7 @@ _KINDS = {
     "capture-recapture": "splitting",
     "extended-capture-recapture": "splitting",
     "minxent": "ce",
+    "se-with-moves": "se",
 }
 
 

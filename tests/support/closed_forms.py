@@ -142,6 +142,19 @@ def symmetric_copies(rng, small):
     return counting(rng, clauses), derangements(size) ** copies
 
 
+def plane_partitions(size):
+    """Stacks of cubes in a box: the clauses, and MacMahon's count."""
+    cubes = np.arange(1, size**3 + 1).reshape(size, size, size)
+    layers = [np.moveaxis(cubes, axis, 0) for axis in range(3)]
+    clauses = [[-int(a), int(b)] for each in layers for a, b in zip(each[1:].flat, each[:-1].flat, strict=True)]
+    return clauses, int(math.prod(Fraction(i + j + size + 1, i + j + 1) for i in range(size) for j in range(size)))
+
+
+def rigid(rng, small):
+    clauses, count = plane_partitions(2 if small else rng.randint(7, 9))
+    return partial(counting(rng, clauses), method=rng.choice(("auto", "se-with-moves"))), count
+
+
 def projection(rng, small):
     """The first rows of a permutation."""
     size, rows = (4, 2) if small else (rng.randint(22, 26), rng.randint(8, 12))
@@ -305,7 +318,7 @@ def own_trees(rng, small):
     return partial(satcount.estimate_tree, FibonacciTree(depth)), sizes[depth]
 
 
-FORMULAS = two_phases, unweighted_phases, first_order_transition, needle, symmetric_copies, projection
+FORMULAS = two_phases, unweighted_phases, first_order_transition, needle, symmetric_copies, rigid, projection
 GRAPHS = permanents, matchings, paths, hamiltonian_cycles, colourings, independent_sets, cliques, walks
 OTHERS = linear_extensions, degrees, tables, integer_programs, reliability, rare_events, expectations, own_trees
 EVERY = *FORMULAS, *PROJECTED, *RARE, named_methods, networks, *GRAPHS, *OTHERS

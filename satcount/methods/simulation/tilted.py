@@ -110,6 +110,8 @@ class Tilting(Resumable[Simulated]):
         for stage, wanted in enumerate(_PILOT_HITS):
             if (simulated := Simulated.of(formula, boosts, run)) is None or simulated.most_rows < wanted:
                 return
+            if simulated.is_input[1:].all() and run.options[METHOD_OPTION] != METHOD:  # splitting does better
+                return
             passes, hits = math.ceil(_PILOT_BATCH_WORK / simulated.simulator.pass_work), 0
             batches: list[Replicate] = []
             while hits < wanted:
