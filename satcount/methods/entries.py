@@ -22,4 +22,5 @@ ENTRIES: Mapping[str, tuple[Role, str]] = {
     "diagrams": (policy.SIDE_SEARCH, "exact.gates:diagrams"),
     "forward-checking": (policy.SIDE_SEARCH, "exact.forward_checking:forward_checking"),
     "se-with-moves": (policy.SIDE_SAMPLER, "se.moves:se_with_moves"),
+    "cutset": (policy.SIDE_SAMPLER, "simulation.cutset:cutset"),
 }

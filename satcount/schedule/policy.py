@@ -104,6 +104,7 @@ _KINDS = {
     "extended-capture-recapture": "splitting",
     "minxent": "ce",
     "se-with-moves": "se",
+    "cutset": "se",
 }
 
 

@@ -23,6 +23,7 @@ _LITERAL_BYTES = 120  # in the solver, and twice more for Padoa's test
 _BLOCKING_BYTES = 16  # for each literal of a blocking clause
 _MOST_MODELS = 200_000  # blocking clauses slow the solver down
 _DEAR_MODEL_WORK = 1_000_000  # models that are harder to find than this tend to be few
+_DEAR_WORK_PER_VARIABLE = 1000  # of a large formula, whose easiest model takes long
 _WORK_AHEAD = 2  # where they are, and nobody knows their number: the work to come, in units of the work so far
 _UNFINISHED = "These are the models that the SAT solver listed before the run ended. Allow more time."
 
@@ -100,7 +101,8 @@ class StrongOracle(Task):
         report = self._report
         model_work = report.listing_work / (report.models + 1)
         expected = 0 if self._log_expected is None else self._models_for(self._log_expected)
-        are_plenty = report.models >= FEW_MODELS and model_work < _DEAR_MODEL_WORK
+        dear = max(_DEAR_MODEL_WORK, _DEAR_WORK_PER_VARIABLE * self.structure.formula.variables)
+        are_plenty = report.models >= FEW_MODELS and model_work < dear
         if not report.is_listing or are_plenty or expected > self._most_models:
             return math.inf
         return max(_WORK_AHEAD * max(self.work, _START_WORK), (expected - report.models) * model_work)
