@@ -27,7 +27,7 @@ __all__ = ['count', 'sample', 'solve', 'infer', 'permanent', 'matchings', 'paths
 
 def count(
     source: FormulaSource, *,
-    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'tilted-simulation', 'diagrams'] = 'auto',
+    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'tilted-simulation', 'diagrams', 'forward-checking', 'se-with-moves', 'cutset'] = 'auto',
     projection: str | Iterable[Any] | None = None, weights: Mapping[Any, Number] | None = None,
     variables: int | None = None, assume: int | str | Iterable[Any] | None = None,
     query: int | str | Iterable[Any] | None = None, marginals: bool = False, rational: bool = False,
@@ -44,6 +44,7 @@ def count(
     recapture: Literal['classic', 'online'] = 'classic',
     nesting: Literal['auto', 'tempered', 'count', 'clauses'] = 'auto',
     smoothing: Literal['power', 'linear', 'step'] = 'step', propagate: bool = True, learning_rate: float = 0.6,
+    checkpoint: Path | None = None,
 ) -> Result:
     """Count the models of a file (DIMACS, UVL or a stored circuit), a list of clauses, or a PySAT `CNF` or `Formula`.
 
@@ -85,7 +86,7 @@ def infer(
     evidence: Path | Mapping[Any, int] | None = None, marginals: bool = False,
     read_as: Literal['uai', 'pyagrum', 'pgmpy'] | None = None, write_pr: Path | None = None,
     write_mar: Path | None = None,
-    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'tilted-simulation', 'diagrams'] = 'auto',
+    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'tilted-simulation', 'diagrams', 'forward-checking', 'se-with-moves', 'cutset'] = 'auto',
     via: Literal['auto', 'direct', 'cnf'] = 'auto', emit_cnf: Path | None = None, epsilon: float = 0.05,
     delta: float = 0.05, time_limit: float = 60.0, seed: int = 1, jobs: int | None = None,
     require: Literal['exact', 'pac', 'interval'] | None = None, memory: int = 2000, verbose: bool = False,
@@ -99,7 +100,7 @@ def infer(
     recapture: Literal['classic', 'online'] = 'classic',
     nesting: Literal['auto', 'tempered', 'count', 'clauses'] = 'auto',
     smoothing: Literal['power', 'linear', 'step'] = 'step', propagate: bool = True, learning_rate: float = 0.6,
-    progress: Callable[[Result], object] | None = None,
+    progress: Callable[[Result], object] | None = None, checkpoint: Path | None = None,
 ) -> Result:
     """The partition function of a Markov or Bayesian network, or with `evidence` the probability of that.
 
@@ -109,7 +110,7 @@ def infer(
 
 def permanent(
     matrix: MatrixSource, *, importance: Literal['uniform', 'sinkhorn', 'bethe'] | None = None,
-    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'tilted-simulation', 'diagrams'] = 'auto',
+    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'tilted-simulation', 'diagrams', 'forward-checking', 'se-with-moves', 'cutset'] = 'auto',
     via: Literal['auto', 'direct', 'cnf'] = 'auto', emit_cnf: Path | None = None, epsilon: float = 0.05,
     delta: float = 0.05, time_limit: float = 60.0, seed: int = 1, jobs: int | None = None,
     require: Literal['exact', 'pac', 'interval'] | None = None, memory: int = 2000, verbose: bool = False,
@@ -123,7 +124,7 @@ def permanent(
     recapture: Literal['classic', 'online'] = 'classic',
     nesting: Literal['auto', 'tempered', 'count', 'clauses'] = 'auto',
     smoothing: Literal['power', 'linear', 'step'] = 'step', propagate: bool = True, learning_rate: float = 0.6,
-    progress: Callable[[Result], object] | None = None,
+    progress: Callable[[Result], object] | None = None, checkpoint: Path | None = None,
 ) -> Result:
     """The permanent of a square, non-negative matrix: a file, a numpy or scipy matrix, or a list of rows.
 
@@ -133,7 +134,7 @@ def matchings(
     graph: GraphSource, *, perfect: bool = False, directed: bool = False,
     read_as: Literal['edges', 'adjacency', 'lgl'] | None = None,
     importance: Literal['uniform', 'sinkhorn', 'bethe'] | None = None,
-    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'tilted-simulation', 'diagrams'] = 'auto',
+    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'tilted-simulation', 'diagrams', 'forward-checking', 'se-with-moves', 'cutset'] = 'auto',
     via: Literal['auto', 'direct', 'cnf'] = 'auto', emit_cnf: Path | None = None, epsilon: float = 0.05,
     delta: float = 0.05, time_limit: float = 60.0, seed: int = 1, jobs: int | None = None,
     require: Literal['exact', 'pac', 'interval'] | None = None, memory: int = 2000, verbose: bool = False,
@@ -147,7 +148,7 @@ def matchings(
     recapture: Literal['classic', 'online'] = 'classic',
     nesting: Literal['auto', 'tempered', 'count', 'clauses'] = 'auto',
     smoothing: Literal['power', 'linear', 'step'] = 'step', propagate: bool = True, learning_rate: float = 0.6,
-    progress: Callable[[Result], object] | None = None,
+    progress: Callable[[Result], object] | None = None, checkpoint: Path | None = None,
 ) -> Result:
     """Count the sets of edges that share no vertex, the empty one too; with `perfect=True`, those that cover all."""
 
@@ -156,7 +157,7 @@ def paths(
     max_length: float | None = None, directed: bool = False, lengths: bool = False, shorter_than: float | None = None,
     edge_lengths: bool = True, read_as: Literal['edges', 'adjacency', 'lgl'] | None = None,
     importance: Literal['uniform', 'bethe'] | None = None,
-    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'tilted-simulation', 'diagrams'] = 'auto',
+    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'tilted-simulation', 'diagrams', 'forward-checking', 'se-with-moves', 'cutset'] = 'auto',
     via: Literal['auto', 'direct', 'cnf'] = 'auto', emit_cnf: Path | None = None, epsilon: float = 0.05,
     delta: float = 0.05, time_limit: float = 60.0, seed: int = 1, jobs: int | None = None,
     require: Literal['exact', 'pac', 'interval'] | None = None, memory: int = 2000, verbose: bool = False,
@@ -170,7 +171,7 @@ def paths(
     recapture: Literal['classic', 'online'] = 'classic',
     nesting: Literal['auto', 'tempered', 'count', 'clauses'] = 'auto',
     smoothing: Literal['power', 'linear', 'step'] = 'step', propagate: bool = True, learning_rate: float = 0.6,
-    progress: Callable[[Result], object] | None = None,
+    progress: Callable[[Result], object] | None = None, checkpoint: Path | None = None,
 ) -> Result:
     """Count the simple paths from `source` to `target`; with neither, between the file's ends or all pairs.
 
@@ -181,7 +182,7 @@ def paths(
 def hamiltonian(
     graph: GraphSource, *, directed: bool = False, read_as: Literal['edges', 'adjacency', 'lgl'] | None = None,
     importance: Literal['uniform', 'sinkhorn', 'bethe'] | None = None,
-    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'tilted-simulation', 'diagrams'] = 'auto',
+    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'tilted-simulation', 'diagrams', 'forward-checking', 'se-with-moves', 'cutset'] = 'auto',
     via: Literal['auto', 'direct', 'cnf'] = 'auto', emit_cnf: Path | None = None, epsilon: float = 0.05,
     delta: float = 0.05, time_limit: float = 60.0, seed: int = 1, jobs: int | None = None,
     require: Literal['exact', 'pac', 'interval'] | None = None, memory: int = 2000, verbose: bool = False,
@@ -195,14 +196,14 @@ def hamiltonian(
     recapture: Literal['classic', 'online'] = 'classic',
     nesting: Literal['auto', 'tempered', 'count', 'clauses'] = 'auto',
     smoothing: Literal['power', 'linear', 'step'] = 'step', propagate: bool = True, learning_rate: float = 0.6,
-    progress: Callable[[Result], object] | None = None,
+    progress: Callable[[Result], object] | None = None, checkpoint: Path | None = None,
 ) -> Result:
     """Count the cycles through all vertices. An undirected cycle counts once."""
 
 def colorings(
     graph: GraphSource, colors: int, *, directed: bool = False,
     read_as: Literal['edges', 'adjacency', 'lgl'] | None = None,
-    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'tilted-simulation', 'diagrams'] = 'auto',
+    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'tilted-simulation', 'diagrams', 'forward-checking', 'se-with-moves', 'cutset'] = 'auto',
     via: Literal['auto', 'direct', 'cnf'] = 'auto', emit_cnf: Path | None = None, epsilon: float = 0.05,
     delta: float = 0.05, time_limit: float = 60.0, seed: int = 1, jobs: int | None = None,
     require: Literal['exact', 'pac', 'interval'] | None = None, memory: int = 2000, verbose: bool = False,
@@ -216,13 +217,13 @@ def colorings(
     recapture: Literal['classic', 'online'] = 'classic',
     nesting: Literal['auto', 'tempered', 'count', 'clauses'] = 'auto',
     smoothing: Literal['power', 'linear', 'step'] = 'step', propagate: bool = True, learning_rate: float = 0.6,
-    progress: Callable[[Result], object] | None = None,
+    progress: Callable[[Result], object] | None = None, checkpoint: Path | None = None,
 ) -> Result:
     """Count the ways to give each vertex one of `colors` colours so that neighbours differ."""
 
 def independent_sets(
     graph: GraphSource, *, directed: bool = False, read_as: Literal['edges', 'adjacency', 'lgl'] | None = None,
-    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'tilted-simulation', 'diagrams'] = 'auto',
+    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'tilted-simulation', 'diagrams', 'forward-checking', 'se-with-moves', 'cutset'] = 'auto',
     via: Literal['auto', 'direct', 'cnf'] = 'auto', emit_cnf: Path | None = None, epsilon: float = 0.05,
     delta: float = 0.05, time_limit: float = 60.0, seed: int = 1, jobs: int | None = None,
     require: Literal['exact', 'pac', 'interval'] | None = None, memory: int = 2000, verbose: bool = False,
@@ -236,14 +237,14 @@ def independent_sets(
     recapture: Literal['classic', 'online'] = 'classic',
     nesting: Literal['auto', 'tempered', 'count', 'clauses'] = 'auto',
     smoothing: Literal['power', 'linear', 'step'] = 'step', propagate: bool = True, learning_rate: float = 0.6,
-    progress: Callable[[Result], object] | None = None,
+    progress: Callable[[Result], object] | None = None, checkpoint: Path | None = None,
 ) -> Result:
     """Count the sets of vertices that hold no edge, the empty one too."""
 
 def cliques(
     graph: GraphSource, size: int, *, directed: bool = False,
     read_as: Literal['edges', 'adjacency', 'lgl'] | None = None,
-    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'tilted-simulation', 'diagrams'] = 'auto',
+    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'tilted-simulation', 'diagrams', 'forward-checking', 'se-with-moves', 'cutset'] = 'auto',
     via: Literal['auto', 'direct', 'cnf'] = 'auto', emit_cnf: Path | None = None, epsilon: float = 0.05,
     delta: float = 0.05, time_limit: float = 60.0, seed: int = 1, jobs: int | None = None,
     require: Literal['exact', 'pac', 'interval'] | None = None, memory: int = 2000, verbose: bool = False,
@@ -257,13 +258,13 @@ def cliques(
     recapture: Literal['classic', 'online'] = 'classic',
     nesting: Literal['auto', 'tempered', 'count', 'clauses'] = 'auto',
     smoothing: Literal['power', 'linear', 'step'] = 'step', propagate: bool = True, learning_rate: float = 0.6,
-    progress: Callable[[Result], object] | None = None,
+    progress: Callable[[Result], object] | None = None, checkpoint: Path | None = None,
 ) -> Result:
     """Count the sets of `size` vertices that are all neighbours, maximal or not."""
 
 def walks(
     length: int, *, importance: Literal['uniform', 'flood'] | None = None,
-    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'tilted-simulation', 'diagrams'] = 'auto',
+    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'tilted-simulation', 'diagrams', 'forward-checking', 'se-with-moves', 'cutset'] = 'auto',
     via: Literal['auto', 'direct', 'cnf'] = 'auto', emit_cnf: Path | None = None, epsilon: float = 0.05,
     delta: float = 0.05, time_limit: float = 60.0, seed: int = 1, jobs: int | None = None,
     require: Literal['exact', 'pac', 'interval'] | None = None, memory: int = 2000, verbose: bool = False,
@@ -277,14 +278,14 @@ def walks(
     recapture: Literal['classic', 'online'] = 'classic',
     nesting: Literal['auto', 'tempered', 'count', 'clauses'] = 'auto',
     smoothing: Literal['power', 'linear', 'step'] = 'step', propagate: bool = True, learning_rate: float = 0.6,
-    progress: Callable[[Result], object] | None = None,
+    progress: Callable[[Result], object] | None = None, checkpoint: Path | None = None,
 ) -> Result:
     """Count the self-avoiding walks of `length` steps from the origin of the square lattice."""
 
 def linear_extensions(
     order: GraphSource, *, directed: bool = False, read_as: Literal['edges', 'adjacency', 'lgl'] | None = None,
     importance: Literal['uniform', 'jensen1', 'jensen2', 'jensen3', 'descendants', 'bethe'] | None = None,
-    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'tilted-simulation', 'diagrams'] = 'auto',
+    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'tilted-simulation', 'diagrams', 'forward-checking', 'se-with-moves', 'cutset'] = 'auto',
     via: Literal['auto', 'direct', 'cnf'] = 'auto', emit_cnf: Path | None = None, epsilon: float = 0.05,
     delta: float = 0.05, time_limit: float = 60.0, seed: int = 1, jobs: int | None = None,
     require: Literal['exact', 'pac', 'interval'] | None = None, memory: int = 2000, verbose: bool = False,
@@ -298,14 +299,14 @@ def linear_extensions(
     recapture: Literal['classic', 'online'] = 'classic',
     nesting: Literal['auto', 'tempered', 'count', 'clauses'] = 'auto',
     smoothing: Literal['power', 'linear', 'step'] = 'step', propagate: bool = True, learning_rate: float = 0.6,
-    progress: Callable[[Result], object] | None = None,
+    progress: Callable[[Result], object] | None = None, checkpoint: Path | None = None,
 ) -> Result:
     """Count the orders of all vertices in which each edge's first vertex comes before its second."""
 
 def degrees(
     source: GraphSource | None=None, *, graph: GraphSource | None = None,
     read_as: Literal['edges', 'adjacency', 'lgl'] | None = None, sample: int | None = None,
-    method: Literal['auto', 'sis', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'tilted-simulation', 'diagrams'] = 'auto',
+    method: Literal['auto', 'sis', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'tilted-simulation', 'diagrams', 'forward-checking', 'se-with-moves', 'cutset'] = 'auto',
     via: Literal['auto', 'direct', 'cnf'] = 'auto', emit_cnf: Path | None = None, epsilon: float = 0.05,
     delta: float = 0.05, time_limit: float = 60.0, seed: int = 1, jobs: int | None = None,
     require: Literal['exact', 'pac', 'interval'] | None = None, memory: int = 2000, verbose: bool = False,
@@ -319,7 +320,7 @@ def degrees(
     recapture: Literal['classic', 'online'] = 'classic',
     nesting: Literal['auto', 'tempered', 'count', 'clauses'] = 'auto',
     smoothing: Literal['power', 'linear', 'step'] = 'step', propagate: bool = True, learning_rate: float = 0.6,
-    progress: Callable[[Result], object] | None = None,
+    progress: Callable[[Result], object] | None = None, checkpoint: Path | None = None,
 ) -> Result:
     """Count the labelled simple graphs with these degrees.
 
@@ -332,7 +333,7 @@ def tables(
     sample: int | None = None, sampler: Literal['auto', 'rejection', 'metropolis'] = 'auto',
     statistic: str | Callable[[Any], Any] | None = None, quantiles: str | Iterable[float] = '0.025,0.5,0.975',
     draws: int | None = None,
-    method: Literal['auto', 'sis', 'blanchet', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'tilted-simulation', 'diagrams'] = 'auto',
+    method: Literal['auto', 'sis', 'blanchet', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'tilted-simulation', 'diagrams', 'forward-checking', 'se-with-moves', 'cutset'] = 'auto',
     via: Literal['auto', 'direct', 'cnf'] = 'auto', emit_cnf: Path | None = None, epsilon: float = 0.05,
     delta: float = 0.05, time_limit: float = 60.0, seed: int = 1, jobs: int | None = None,
     require: Literal['exact', 'pac', 'interval'] | None = None, memory: int = 2000, verbose: bool = False,
@@ -346,7 +347,7 @@ def tables(
     recapture: Literal['classic', 'online'] = 'classic',
     nesting: Literal['auto', 'tempered', 'count', 'clauses'] = 'auto',
     smoothing: Literal['power', 'linear', 'step'] = 'step', propagate: bool = True, learning_rate: float = 0.6,
-    progress: Callable[[Result], object] | None = None,
+    progress: Callable[[Result], object] | None = None, checkpoint: Path | None = None,
 ) -> Result:
     """Count the 0/1 tables with the margins of `source`, or with the sums `rows` and `columns`.
 
@@ -356,7 +357,7 @@ def tables(
 
 def integer(
     source: ProgramSource, *, score: Literal['distance', 'satisfied'] = 'distance', bounds: Any | None = None,
-    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'tilted-simulation', 'diagrams'] = 'auto',
+    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'tilted-simulation', 'diagrams', 'forward-checking', 'se-with-moves', 'cutset'] = 'auto',
     via: Literal['auto', 'direct', 'cnf'] = 'auto', emit_cnf: Path | None = None, epsilon: float = 0.05,
     delta: float = 0.05, time_limit: float = 60.0, seed: int = 1, jobs: int | None = None,
     require: Literal['exact', 'pac', 'interval'] | None = None, memory: int = 2000, verbose: bool = False,
@@ -370,7 +371,7 @@ def integer(
     recapture: Literal['classic', 'online'] = 'classic',
     nesting: Literal['auto', 'tempered', 'count', 'clauses'] = 'auto',
     smoothing: Literal['power', 'linear', 'step'] = 'step', propagate: bool = True, learning_rate: float = 0.6,
-    progress: Callable[[Result], object] | None = None,
+    progress: Callable[[Result], object] | None = None, checkpoint: Path | None = None,
 ) -> Result:
     """Count the integer solutions of linear constraints.
 
@@ -383,7 +384,7 @@ def reliability(
     target: Hashable | None = None, terminals: str | Iterable[Hashable] | None = None, directed: bool = False,
     read_as: Literal['edges', 'adjacency', 'lgl'] | None = None, curve: bool = False, spread: float | None = None,
     noise: Any = 'uniform', met_with: float | None = None,
-    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'tilted-simulation', 'diagrams', 'spectrum', 'permutation', 'sampling'] = 'auto',
+    method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'tilted-simulation', 'diagrams', 'forward-checking', 'se-with-moves', 'cutset', 'spectrum', 'permutation', 'sampling'] = 'auto',
     via: Literal['auto', 'direct', 'cnf'] = 'auto', emit_cnf: Path | None = None, epsilon: float = 0.05,
     delta: float = 0.05, time_limit: float = 60.0, seed: int = 1, jobs: int | None = None,
     require: Literal['exact', 'pac', 'interval'] | None = None, memory: int = 2000, verbose: bool = False,
@@ -397,7 +398,7 @@ def reliability(
     recapture: Literal['classic', 'online'] = 'classic',
     nesting: Literal['auto', 'tempered', 'count', 'clauses'] = 'auto',
     smoothing: Literal['power', 'linear', 'step'] = 'step', propagate: bool = True, learning_rate: float = 0.6,
-    progress: Callable[[Result], object] | None = None,
+    progress: Callable[[Result], object] | None = None, checkpoint: Path | None = None,
 ) -> Result:
     """The probability that a network fails: that its maximum flow is below `demand`, or that `terminals` are cut off.
 
@@ -465,7 +466,7 @@ class Counter:
 
     def __init__(
         self, bootstrap_with: FormulaSource=(), *,
-        method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'tilted-simulation', 'diagrams'] = 'auto',
+        method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'tilted-simulation', 'diagrams', 'forward-checking', 'se-with-moves', 'cutset'] = 'auto',
         projection: str | Iterable[Any] | None = None, weights: Mapping[Any, Number] | None = None,
         variables: int | None = None, assume: int | str | Iterable[Any] | None = None,
         query: int | str | Iterable[Any] | None = None, marginals: bool = False, rational: bool = False,
@@ -499,7 +500,7 @@ class Counter:
 
     def count(
         self, assumptions: int | str | Iterable[Any] | None=(), *,
-        method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'tilted-simulation', 'diagrams'] = 'auto',
+        method: Literal['auto', 'exact', 'se', 'backward', 'splitting', 'ssm', 'capture-recapture', 'extended-capture-recapture', 'ce', 'minxent', 'samplesearch', 'hashing', 'simulation', 'oracle', 'mini-bucket', 'coverage', 'witnesses', 'tilting', 'tilted-simulation', 'diagrams', 'forward-checking', 'se-with-moves', 'cutset'] = 'auto',
         projection: str | Iterable[Any] | None = None, weights: Mapping[Any, Number] | None = None,
         variables: int | None = None, assume: int | str | Iterable[Any] | None = None,
         query: int | str | Iterable[Any] | None = None, marginals: bool = False, rational: bool = False,

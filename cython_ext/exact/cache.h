@@ -17,7 +17,7 @@ struct Key {
 // each time that the window has turned over since it was last found.
 class CacheShard {
 public:
-    size_t siblings = 1;  // itself among them
+    size_t siblings = 1, index = 0;  // itself among them
 
     // May run while another thread grows the table: a stale address does no harm.
     void prefetch([[maybe_unused]] const Key& key) const {
@@ -62,6 +62,23 @@ public:
         }
         place(entry);
     }
+
+    // Appends each entry that took this much work: its key, its cost and sign, the length of its count, and that.
+    void list(i64 least_work, std::vector<u32>& out) const {
+        u32 least_cost = 1;
+        while (least_work >>= 1) ++least_cost;
+        for (const Entry& entry : entries) {
+            if (entry.cost < least_cost) continue;
+            const u32* words = entry.size == SPILLED ? &spilled[entry.words[0]] : entry.words;
+            const u32 size = entry.size == SPILLED ? entry.words[1] : u32(entry.size);
+            const u64 second = u64(entry.second) << 16 | index;
+            out.insert(out.end(), {u32(entry.first), u32(entry.first >> 32), u32(second), u32(second >> 32),
+                                   u32(entry.cost) << 1 | u32(entry.sign), size});
+            out.insert(out.end(), words, words + size);
+        }
+    }
+
+    size_t size() const { return slots; }
 
     void lock() {
         while (locked.exchange(true, std::memory_order_acquire))
@@ -154,7 +171,7 @@ public:
 
     Cache(i64 bytes, u64 seed)
         : seed(seed), count(bytes >= LEAST_SHARDED ? SHARDS : 1), shards(std::make_unique<CacheShard[]>(count)) {
-        for (size_t at = 0; at < count; ++at) shards[at].siblings = count;
+        for (size_t at = 0; at < count; ++at) shards[at].siblings = count, shards[at].index = at;
         allow(bytes);
     }
 
@@ -176,7 +193,31 @@ public:
         Hold(*this, key).shard.store(key, number, work_spent, shard_bytes.load(std::memory_order_relaxed), work);
     }
 
+    std::vector<u32> list(i64 least_work) {
+        std::vector<u32> out;
+        for (u64 at = 0; at < count; ++at) Hold(*this, {0, at}).shard.list(least_work, out);
+        return out;
+    }
+
+    // What `list` gave, of a cache with the same seed.
+    void take(const u32* at, const u32* end) {
+        for (i64 work = 0; end - at >= 6 && u32(end - at - 6) >= at[5]; at += 6 + at[5])
+            store({at[0] | u64(at[1]) << 32, at[2] | u64(at[3]) << 32}, Packed{at + 6, at[5], bool(at[4] & 1)},
+                  (i64(1) << std::min(at[4] >> 1, 62u)) / 2, work);
+    }
+
+    size_t slots() const { return count * shards[0].size(); }
+
 private:
+    struct Packed {
+        const u32* first;
+        u32 size;
+        bool is_negative;
+        u32 words() const { return size; }
+        bool sign() const { return is_negative; }
+        void pack(u32* out) const { std::copy_n(first, size, out); }
+    };
+
     static constexpr size_t SHARDS = 16;
     static constexpr i64 LEAST_SHARDED = 16000000;
 

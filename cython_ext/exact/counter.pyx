@@ -1,5 +1,6 @@
 """Exact counting. The headers beside this file do the work; search.h is the place to start."""
 
+from libcpp cimport bool as cbool
 from libcpp.memory cimport unique_ptr
 from libcpp.vector cimport vector
 
@@ -17,6 +18,13 @@ cdef extern from "exact/search.h" namespace "exact" nogil:
         Cache(i64 bytes, u64 seed) except +
         void allow(i64 bytes)
         void share()
+        vector[u32] list(i64 least_work) except +
+        void take(const u32* first, const u32* last) except +
+        size_t slots()
+
+    cdef struct Turn:
+        u32 literal
+        cbool is_second
 
     cdef cppclass Claims:
         void open() except +
@@ -30,6 +38,8 @@ cdef extern from "exact/search.h" namespace "exact" nogil:
         double log_work_left()
         double log_lower()
         bint result(vector[u32]& words) except +
+        bint account(vector[Turn]& path, vector[u32]& words) except +
+        vector[u32] trail
 
     AnySearch* new_search(const Cnf& cnf, int style, bint real, Cache& cache, Claims&, Builder* builder) except +
 
@@ -121,6 +131,23 @@ cdef class Memory:
         self.cache.get().share()
         self.claims.open()
 
+    def dear_entries(self, i64 least_work):
+        """The cached counts that took this much work, for `take`."""
+        cdef vector[u32] words
+        with nogil:
+            words = self.cache.get().list(least_work)
+        return array_of(words.data(), words.size() * sizeof(u32), "u4")
+
+    def take(self, const u32[::1] entries not None):
+        """From a memory with the same seed, for the same variables and weights."""
+        if entries.shape[0]:
+            with nogil:
+                self.cache.get().take(&entries[0], &entries[0] + entries.shape[0])
+
+    @property
+    def slots(self):
+        return self.cache.get().slots()
+
     def circuit(self, u32 root):
         """The nodes under the result of a search. Nothing more can be recorded."""
         cdef vector[Node] nodes
@@ -187,6 +214,20 @@ cdef class Counter:
         if not finished and search.work() < limit:
             raise Cancelled
         return finished
+
+    def lay_trail(self, vector[u32] literals):
+        """Branches to take first, by their codes."""
+        for literal in literals:
+            if not 0 < literal // 2 <= self.problem.cnf.get().variables:
+                raise ValueError("the trail does not fit the formula")
+        self.search.get().trail = literals
+
+    def account(self):
+        """The count that it has left behind. And its path: each branch's code, and whether the other is counted."""
+        cdef vector[Turn] path
+        cdef vector[u32] words
+        cdef bint negative = self.search.get().account(path, words)
+        return unpacked(words, negative, self.real), [(turn.literal, turn.is_second) for turn in path]
 
     def result(self):
         cdef vector[u32] words

@@ -17,6 +17,11 @@
 
 namespace exact {
 
+struct Turn {
+    Literal literal;
+    bool is_second;  // the other branch is counted
+};
+
 // What callers see, whichever numbers are counted with.
 class AnySearch {
 public:
@@ -30,6 +35,10 @@ public:
     virtual double log_work_left() const = 0;                // a rough guess
     virtual double log_lower() const = 0;                    // only if no weight is negative
     virtual bool result(std::vector<u32>& words) const = 0;  // gives the sign
+    // The branches that lead to where the search stands, and the count of all that it has left behind on their way.
+    virtual bool account(std::vector<Turn>& path, std::vector<u32>& words) const = 0;
+
+    Literals trail;  // an earlier search's path: the search takes these branches first, as far as they lead
 };
 
 template <class Number>
@@ -102,6 +111,23 @@ public:
         return frames[0].total.sign();
     }
 
+    // The path ends where a sibling is still to come, since the count behind it is then no number yet.
+    bool account(std::vector<Turn>& path, std::vector<u32>& words) const override {
+        u32 last = 0;
+        while (last < std::min(depth, LONGEST_PATH) && frames[last].next_child == children_end(last) &&
+               frames[last + 1].component.top_role == SHOWN && work() - frames[last + 1].work_before > DEAR_TURN)
+            if (const Frame& frame = frames[++last]; !frame.forced) path.push_back({branch_of(frame), frame.second});
+        Number behind = frames[last].total;
+        while (last--) {
+            Product<Number> product = frames[last].product;
+            product.multiply(behind), product.gather();
+            behind = product.latest, behind.add(frames[last].total);
+        }
+        words.resize(behind.words());
+        behind.pack(words.data());
+        return behind.sign();
+    }
+
     // From the deepest frame up: an unfinished first branch is scaled to both, and waiting parts by their sizes.
     double log_work_left() const override {
         // A search for a model shows no progress, and the longer it has run, the longer it is likely to go on.
@@ -136,6 +162,9 @@ public:
 private:
     static constexpr bool IS_TRACED = std::is_same_v<Number, Traced>;
     static constexpr i64 DEAR_BRANCH = 10000, LOOK_WORK = 50000;  // the latter between two looks at the other threads
+
+    static constexpr i64 DEAR_TURN = 1000000;
+    static constexpr u32 LONGEST_PATH = 300;
 
     // One component under way. Frame i works i levels above the cube; frame 0 is the formula, with only one branch.
     struct Frame {
@@ -233,7 +262,7 @@ private:
         }
         ++depth;
         Frame& frame = start_frame(component);
-        if (claims.is_open() && join(frame)) return;
+        if ((claims.is_open() && join(frame)) || follow_trail(frame)) return;
         Variable variable = branching.choose(component, style);
         Literal looser = branching.looser_literal(variable);
         bool forced = false;
@@ -255,12 +284,21 @@ private:
     // True if another thread is in the component. This one then starts on the other branch.
     bool join(Frame& frame) {
         const Literal claimed = claims.of(frame.component.key);
-        if (claimed == NONE) return false;
+        return claimed != NONE && start_with(frame, claimed ^ 1, true);
+    }
+
+    bool follow_trail(Frame& frame) {
+        auto next = std::find_if(trail.begin(), trail.end(), [&](Literal taken) { return solver.values[taken] <= 0; });
+        return next != trail.end() && !solver.values[*next] && start_with(frame, *next, false);
+    }
+
+    // False if the frame cannot branch on this literal.
+    bool start_with(Frame& frame, Literal literal, bool joins) {
         const Span<const Variable> variables = components.variables_of(frame.component);
-        if (!std::count(variables.begin(), variables.end(), variable_of(claimed)) ||
-            !branching.may_branch_on(variable_of(claimed), frame.component))
+        if (!std::count(variables.begin(), variables.end(), variable_of(literal)) ||
+            !branching.may_branch_on(variable_of(literal), frame.component))
             return false;
-        frame.decision = claimed ^ 1, frame.loose_first = false, frame.is_joined = true;
+        frame.decision = literal, frame.loose_first = false, frame.is_joined = joins;
         open_branch(frame);
         return true;
     }

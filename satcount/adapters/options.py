@@ -5,7 +5,7 @@ from typing import Any
 from satcount.counting.options import FORMULA_OPTIONS
 from satcount.methods.options import METHOD
 from satcount.options import Option
-from satcount.options.run import PROGRESS
+from satcount.options.run import CHECKPOINT, PROGRESS
 
 VIA = Option(
     "via", str, "auto", "count on the problem itself, or through its formula", choices=("auto", "direct", "cnf")
@@ -26,4 +26,4 @@ READ_AS: Option[str | None] = Option(
     "read_as", str, None, "what a graph file's rows are, if they do not show it", choices=("edges", "adjacency", "lgl")
 )
 
-ADAPTER_OPTIONS: tuple[Option[Any], ...] = (METHOD, VIA, EMIT_CNF, *FORMULA_OPTIONS, PROGRESS)
+ADAPTER_OPTIONS: tuple[Option[Any], ...] = (METHOD, VIA, EMIT_CNF, *FORMULA_OPTIONS, PROGRESS, CHECKPOINT)

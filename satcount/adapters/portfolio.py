@@ -95,7 +95,7 @@ def _search(problem: Problem, run: Run, work: float) -> Estimate | None:
 
 def _searched_to_the_end(problem: Problem, run: Run) -> Estimate:
     """A short try comes first, since a search may have a second way that it takes once the first gives up."""
-    found = Estimate("exact", notes=("Complete search did not finish. Allow more time or memory, or try auto.",))
+    found = Estimate("exact", notes=("Complete search did not finish.",))
     for work in (problem.first_search, problem.patience if may_use_formula(problem, run) else math.inf):
         run.publish(found)
         found = replace(_search(problem, run, work) or found, method="exact")

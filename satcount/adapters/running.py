@@ -4,7 +4,8 @@ import math
 import os
 from collections.abc import Callable, Iterable, Mapping
 from decimal import Decimal
-from typing import Any
+from functools import partial
+from typing import Any, TypeVar
 
 from satcount.adapters.options import EMIT_CNF, IMPORTANCE, VIA
 from satcount.adapters.portfolio import may_use_formula, task_of
@@ -13,24 +14,41 @@ from satcount.cnf.formula import Formula
 from satcount.errors import InputError
 from satcount.methods.options import METHOD
 from satcount.options import Option, Options
+from satcount.options.run import CHECKPOINT
 from satcount.results.estimate import Estimate
 from satcount.results.result import Result
 from satcount.schedule.run import Run
 from satcount.schedule.scheduler import settle
 from satcount.schedule.supervisor import supervise
 
+Loaded = TypeVar("Loaded")
 Load = Callable[[Any, Run], Problem]
 
 
-def run_adapter(load: Load, source: Any, table: Iterable[Option[Any]], options: Mapping[str, Any]) -> Result:
-    """Check the options against `table`, then read and count under the clock."""
+def run_adapter(name: str, load: Load, source: Any, table: Iterable[Option[Any]], options: Mapping[str, Any]) -> Result:
+    """Check the options against `table`, then read and count under the clock. `name` is that of the public function."""
     checked = Options(table, options)
 
     def work(run: Run) -> Estimate:
         refuse_overwriting(source, run)
-        return count_problem(load(source, run), run)
+        return loading_and_counting(name, source, run, lambda: load(source, run), count_problem)
 
     return supervise(work, checked, checked[METHOD])
+
+
+def loading_and_counting(
+    name: str, source: Any, run: Run, load: Callable[[], Loaded], count: Callable[[Loaded, Run], Estimate]
+) -> Estimate:
+    """Obeys --checkpoint. There a problem is known by its name, and by the files or the object that it came from."""
+    if not run.options.given(CHECKPOINT):
+        return count(load(), run)
+    from satcount.counting.checkpoint import count_with_checkpoint
+    from satcount.formats.text import files_read
+
+    with files_read() as digests:
+        loaded = load()
+    given = None if digests and isinstance(source, str | os.PathLike) else source
+    return count_with_checkpoint((name, given, digests), run, partial(count, loaded))
 
 
 def refuse_overwriting(source: Any, run: Run) -> None:
@@ -103,7 +121,7 @@ def _emit(problem: Problem, run: Run) -> Formula | None:
     from satcount.formats.dimacs import write_dimacs
     from satcount.formats.output import check_target
 
-    check_target(EMIT_CNF.flag, path)
+    check_target(EMIT_CNF.flag, path, [run.options[CHECKPOINT]])
     formula = formula_of(problem, run)
     write_dimacs(formula, path)
     return formula

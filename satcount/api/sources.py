@@ -63,6 +63,11 @@ class Source:
             compilation if formula.variables == loaded.variables else compilation.resized(formula), bare, compiles
         )
 
+    def content(self, formula: Formula) -> tuple[Any, ...]:
+        """What tells the stated formula from every other. A circuit that was read without clauses is part of it."""
+        stored = self.written and self.written.stored
+        return formula.content(), stored.compilation.nodes.nodes if stored and stored.is_bare else None
+
     def log_factor(self) -> float:
         """Of what the count is multiplied by, whatever the weights are."""
         if self.written and self.written.factors:

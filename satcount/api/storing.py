@@ -39,7 +39,7 @@ COMPILE_OPTIONS: tuple[Option[Any], ...] = (
 
 _WHOLE_WORK, _WHOLE_PER_SECOND = 30e9, 4e8  # for a circuit of all variables; of the time limit, if that is less
 _PARTIAL = "It covers {:,} of the {:,} variables. To assume or weigh another takes a new search."
-_UNFINISHED = "Nothing was written: compiling did not end in time. Allow more time."
+_UNFINISHED = "Nothing was written: compiling did not end in time. Try a longer --time-limit."
 
 
 def compile_to_file(source: FormulaSource, **options: Any) -> Result:

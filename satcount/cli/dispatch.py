@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Any
 
 from satcount.cli.commands import COMMANDS, command_named
 from satcount.cli.parser import Parser, parser_of
-from satcount.options.run import EPSILON
 
 if TYPE_CHECKING:
     from satcount.report.command import Command, Output
@@ -67,7 +66,7 @@ def _call_watched(
     from satcount.report.progress import LiveLine
 
     history: list[Result] = []
-    line = LiveLine(EPSILON.checked(given.get("epsilon")))
+    line = LiveLine()
     on_terminal = sys.stderr is not None and sys.stderr.isatty()
 
     watcher.progress, watcher.status = history.append, line.show if on_terminal else None

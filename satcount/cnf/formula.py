@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -86,6 +87,12 @@ class Formula:
     multiplier: Number = 1
     names: Mapping[int, str] = field(default_factory=dict)
     divisor: int | None = None
+
+    def content(self) -> tuple[Any, ...]:
+        """All that bears on the count, as plain data. It is part of the format of checkpoints."""
+        rows = [(each.literals, each.starts) for each in (self.clauses, self.xors)]
+        weights = None if self.weights is None else dict(self.weights)
+        return self.variables, rows, self.shown, weights, self.multiplier, self.divisor
 
     @property
     def task(self) -> str:

@@ -17,7 +17,7 @@ from satcount.schedule.scheduler import settle
 from satcount.schedule.task import Known, Task, converted
 
 _NEED_NO_AUDITORS = ("auto", "se", "exact", "backward", "hashing")  # they have their own, or give only proofs
-_UNDECIDED = "The weights sum to 0, but the run ended before it could tell whether there is a model. Allow more time."
+_UNDECIDED = "The weights sum to 0, but the run ended before it could tell whether there is a model."
 
 
 Settle = Callable[[Task, Run], Estimate]

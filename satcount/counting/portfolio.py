@@ -37,7 +37,7 @@ def entry(
 
 def portfolio_of(formula: Formula, run: Run) -> Task:
     """The formula has no XOR rows and the multiplier 1."""
-    search = Member("exact", policy.SEARCH, run, search_of, search_of)
+    search = Member("exact", policy.SEARCH, run, partial(search_of, formula), partial(search_of, formula))
     return Inprocessing("auto", formula, run, [search, *(_member(name, formula, run) for name in ENTRIES)])
 
 

@@ -22,7 +22,7 @@ from satcount.options.run import REQUIRE
 from satcount.results.estimate import Estimate
 from satcount.schedule.run import Run
 
-_UNFINISHED = "Only an exact count can answer this, and the search did not finish. Allow more time."
+_UNFINISHED = "Only an exact count can answer this, and the search did not finish."
 _COMPARED = "It was summed completely, twice, with independent rounding. Its modulus is within a share of {:.0e}."
 
 

@@ -1,7 +1,9 @@
 """Files that a run writes."""
 
 import contextlib
+import glob
 import os
+import zlib
 from collections.abc import Iterable, Iterator
 from typing import IO, Any
 
@@ -30,7 +32,7 @@ def replacing(path: Path) -> Iterator[IO[bytes]]:
             yield file
         return
     target = os.path.realpath(path)
-    partial = os.path.join(os.path.dirname(target), f".satcount-{os.urandom(6).hex()}.partial")
+    partial = f"{_partial_prefix(target)}{os.urandom(6).hex()}.partial"
     try:
         with open(partial, "xb") as file:
             yield file
@@ -42,6 +44,17 @@ def replacing(path: Path) -> Iterator[IO[bytes]]:
     finally:
         with contextlib.suppress(FileNotFoundError):
             os.remove(partial)
+
+
+def remove_leftovers(path: Path) -> None:
+    """Of a process that was killed while it replaced this file."""
+    for partial in glob.glob(f"{glob.escape(_partial_prefix(os.path.realpath(path)))}*.partial"):
+        with contextlib.suppress(OSError):
+            os.remove(partial)
+
+
+def _partial_prefix(target: str) -> str:
+    return os.path.join(os.path.dirname(target), f".satcount-{zlib.crc32(os.fsencode(target)):08x}-")
 
 
 def inert(cell: Any) -> Any:

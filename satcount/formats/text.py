@@ -4,6 +4,9 @@ import codecs
 import io
 import os
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 from importlib import import_module
 from typing import IO
@@ -49,6 +52,9 @@ def read_text(path: Path, max_bytes: int = MAX_BYTES) -> Text:
     return as_text(*read_bytes(path, max_bytes))
 
 
+_DIGESTS: ContextVar[list[str] | None] = ContextVar("digests", default=None)
+
+
 def read_bytes(path: Path, max_bytes: int = MAX_BYTES) -> tuple[str, bytes]:
     """Its name for messages, and its content once decompressed."""
     name = "standard input" if path == "-" else os.fsdecode(path)
@@ -63,7 +69,23 @@ def read_bytes(path: Path, max_bytes: int = MAX_BYTES) -> tuple[str, bytes]:
     except OSError as error:
         cause = "this is a folder, not a file" if os.path.isdir(path) else (error.strerror or str(error)).lower()
         raise InputError(cause, name) from None
-    return name, _decompressed(data, max_bytes, name)
+    data = _decompressed(data, max_bytes, name)
+    if (digests := _DIGESTS.get()) is not None:
+        import hashlib
+
+        digests.append(hashlib.sha256(data).hexdigest())
+    return name, data
+
+
+@contextmanager
+def files_read() -> Iterator[list[str]]:
+    """A list that gets a digest of each file that is read meanwhile."""
+    digests: list[str] = []
+    token = _DIGESTS.set(digests)
+    try:
+        yield digests
+    finally:
+        _DIGESTS.reset(token)
 
 
 def as_text(name: str, data: bytes) -> Text:

@@ -36,6 +36,10 @@ PROGRESS: Option[Any] = Option(
     "progress", object, None, "is called with each better result, and ends the run by returning True",
     on_command_line=False, allows=callable, expects="a function", python_type="Callable[[Result], object]",
 )  # fmt: skip
+CHECKPOINT: Option[Any] = Option(
+    "checkpoint", object, None, "keep the run's progress in this file, and go on from it if it exists",
+    metavar="FILE", python_type="Path",
+)  # fmt: skip
 
 RUN_OPTIONS: tuple[Option[Any], ...] = (
     EPSILON, DELTA, TIME_LIMIT, SEED, JOBS, REQUIRE, MEMORY, VERBOSE, SCHEDULER, EXECUTOR,

@@ -114,6 +114,13 @@ class Estimate:
         return multiplied([self, Estimate.exactly(factor, self.method)], self.method)
 
 
+def merit(estimate: Estimate) -> tuple[float, ...]:
+    """Of two answers to one question, the better has more."""
+    lower = -math.inf if estimate.log_lower is None else estimate.log_lower
+    upper = math.inf if estimate.log_upper is None else estimate.log_upper
+    return min(strength(estimate.guarantee), strength("interval")), -estimate.log_spread, lower, -upper
+
+
 def multiplied(parts: Sequence[Estimate], method: str) -> Estimate:
     """The product. Intervals and bounds multiply end by end, so the parts must have shared delta among them."""
     notes = tuple(dict.fromkeys(note for part in parts for note in part.notes))

@@ -70,9 +70,8 @@ def cross_examined(claim: Estimate, others: Sequence[Estimate]) -> Estimate:
 
 def withdrawn(claim: Estimate, reason: str) -> Estimate:
     """A best guess, of which nobody is said to agree any more."""
-    objection = f"{reason} Allow more time, or try another method."
     details = {key: value for key, value in claim.details.items() if key != "agreed"}
-    return replace(claim, notes=(), details=details).distrusted(objection).noting(objection=objection)
+    return replace(claim, notes=(), details=details).distrusted(reason).noting(objection=reason)
 
 
 def agrees(claim: Estimate, other: Estimate) -> bool:

@@ -100,10 +100,10 @@ class Pilots(Task):
             return Estimate.exactly(self.complete.exact, self.name)
         log_lower = max((entrant.log_lower for entrant in self.entrants), default=-math.inf)
         if log_lower == -math.inf:
-            return Estimate(self.name, notes=("No run reached a solution. Allow more time, or try another method.",))
+            return Estimate(self.name, notes=("No run reached a solution.",))
         # The highest mean is mostly a lucky run.
         log_guess = max(log_lower, -math.inf if self.log_guess is None else self.log_guess)
-        note = "Only pilot runs finished. Allow more time."
+        note = "Only pilot runs finished."
         return Estimate(self.name, "lower-bound", log_guess, None, log_lower, notes=(note,))
 
     def work_left(self) -> float:

@@ -59,7 +59,8 @@ class Portfolio(Scheduler):
         return {task: shares[task] for task in self.roles if task in shares}  # the audit's order, if two end together
 
     def work_left(self) -> float:
-        return min((self._forecast(task) for task, role in self.roles.items() if role.answers), default=math.inf)
+        useful = (task for task, role in self.roles.items() if role.answers and self._can_help(task))
+        return min(map(self._forecast, useful), default=math.inf)
 
     def hear(self, finding: Estimate) -> None:
         self._is_confirmed_outside = finding.log_interval is not None and not is_lone(finding)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 from satcount.kernels.stop import Stop
 from satcount.numbers import Number
@@ -12,6 +13,9 @@ from satcount.schedule.account import Account
 from satcount.schedule.policy import AUDIT_RISK
 from satcount.workers.opening import Workers
 from satcount.workers.recipe import Seed
+
+if TYPE_CHECKING:
+    from satcount.schedule.journal import Journal
 
 
 @dataclass(frozen=True)
@@ -27,6 +31,8 @@ class Run:
     warn: Callable[[str], None]  # a doubt about the input
     set_task: Callable[[str], None]  # mc, wmc, pmc or pwmc; with a w, the answer is a real number
     announce: Callable[[str], None] = lambda activity: None  # what is going on, for the live line
+    pace: Callable[[float, float], None] = lambda work, work_left: None  # of the whole count; the latter is a forecast
+    journal: "Journal | None" = None  # only with --checkpoint
     path: tuple[int, ...] = ()
     memory_share: float = 1
     count_neighbours: Callable[[], int] = lambda: 1
@@ -49,7 +55,7 @@ class Run:
         return self.through(lambda estimate: estimate.times(factor))
 
     def silent(self) -> "Run":
-        return replace(self, publish=lambda estimate: None)
+        return replace(self, publish=lambda estimate: None, pace=lambda work, work_left: None)
 
     def risking(self, share: float) -> "Run":
         """A run with an account of its own, for which it draws this share of what is left in this one's."""

@@ -88,7 +88,7 @@ class Sampling(Task):
         bias = tally.recipe.bias
         details = {"replicates": tally.count, "budget": tally.stages[-1].budget, "biased": bool(bias)}
         if pool.log_mean == -math.inf:
-            note = "No run reached a solution. Allow more time, or try another method."
+            note = "No run reached a solution."
             return Estimate(self.name, notes=(note,), details=details, log_upper=self._log_upper())
 
         if renews_bound or pool.all_equal or tally.count >= _BOUND_GROWTH * self._bounded_count:

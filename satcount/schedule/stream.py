@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from itertools import islice
 from typing import TYPE_CHECKING
 
+from satcount.kernels.enumeration.walk import OutOfWork
 from satcount.kernels.stop import Stop
 from satcount.schedule.run import Run
 from satcount.workers.recipe import Recipe, Replicate
@@ -24,8 +25,30 @@ class Stream:
 
     def take(self, jobs: Iterable[Job]) -> Replicate:
         """The replicate of the first job. The others are a forecast, and what an earlier one got wrong is cancelled."""
-        jobs, width = iter(jobs), self._run.workers.width
-        first, depth = next(jobs), 1 if width == 1 else self._jobs_per_worker * width
+        jobs, journal = iter(jobs), self._run.journal
+        first = next(jobs)
+        if journal is None or (name := self._name_of(first)) is None:
+            return self._computed(first, jobs)
+        if name in journal:
+            self._run.stop.check()
+            if (replicate := journal.recall(name)) is None:
+                raise OutOfWork
+            return replicate
+        try:
+            replicate = self._computed(first, (job for job in jobs if self._name_of(job) not in journal))
+        except OutOfWork:
+            journal.record(name, None)
+            raise
+        journal.record(name, replicate)
+        return replicate
+
+    def _name_of(self, job: Job) -> str | None:
+        recipe, key, budget = job
+        return self._run.journal.name_of(recipe, self._run.seed(*key), budget) if self._run.journal else None
+
+    def _computed(self, first: Job, jobs: Iterable[Job]) -> Replicate:
+        width = self._run.workers.width
+        depth = 1 if width == 1 else self._jobs_per_worker * width
         if first not in self._pending or len(self._pending) <= _REFILL_BELOW * depth:
             self._plan([first, *islice(jobs, depth - 1)])
         return self._pending.pop(first)[1].result()

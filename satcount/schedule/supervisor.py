@@ -15,9 +15,10 @@ from satcount.errors import InputWarning, threads_as_memory
 from satcount.kernels.stop import Cancelled, Stop
 from satcount.options import Options
 from satcount.options.run import DELTA, EPSILON, PROGRESS, SEED, TIME_LIMIT, VERBOSE
-from satcount.results.estimate import Estimate, strength
+from satcount.results.estimate import Estimate, merit
 from satcount.results.result import Result, result_of
 from satcount.schedule.account import Account
+from satcount.schedule.outlook import Outlook
 from satcount.schedule.run import Run
 from satcount.workers.hosted import during_run
 from satcount.workers.interrupts import Abandoned, abandon, main_threads_interrupt
@@ -40,7 +41,8 @@ class Watcher:
     started: float | None = None  # on time.monotonic; by default the clock starts with the run
     interrupt: Stop = field(default_factory=Stop)
     progress: Callable[[Result], None] | None = None
-    status: Callable[[Result, str], None] | None = None  # many times a second: the best result, and what is going on
+    # Many times a second: the best result, what is going on, and a forecast of the seconds left.
+    status: Callable[[Result, str, float | None], None] | None = None
     say: Callable[[str], None] = _print_to_stderr
     warn: Callable[[str], None] | None = None  # by default an InputWarning
 
@@ -59,6 +61,7 @@ class Supervisor:
         self.best, self._activity = Estimate(method), "reading"
         self._reported, self._was_ended = self.best, False
         stop = Stop((options[TIME_LIMIT] or math.inf) - self.seconds(), watcher.interrupt)
+        self.outlook, self.was_stopped = Outlook(options, options[EPSILON]), False
         warn = watcher.warn or self._warnings.append
         self.run = Run(
             options,
@@ -72,6 +75,7 @@ class Supervisor:
             warn=warn,
             set_task=self._set_task,
             announce=self._announce,
+            pace=lambda work, work_left: self.outlook.note(self.seconds(), work, work_left, self.best),
         )
 
     def seconds(self) -> float:
@@ -87,7 +91,7 @@ class Supervisor:
     def report(self, estimate: Estimate) -> None:
         """Tells the caller's `progress` of an answer that is better than the last, on the caller's own thread."""
         callback = self._options[PROGRESS]
-        if callback and _merit(estimate) > _merit(self._reported) and not self._was_ended:
+        if callback and merit(estimate) > merit(self._reported) and not self._was_ended:
             self._reported = estimate
             if callback(self.result(estimate)):
                 self._was_ended = True
@@ -125,6 +129,7 @@ class Supervisor:
                 thread.start()
                 self._watch(ended)
             finally:
+                self.was_stopped = self.run.stop.is_due()
                 self.run.stop.request()
                 if not ended.wait(_GRACE_SECONDS) and thread.is_alive():
                     abandon(thread)
@@ -148,13 +153,8 @@ class Supervisor:
                     watcher.progress(result)
                 self.report(shown)
             if watcher.status:
-                watcher.status(replace(result, seconds=self.seconds()), self._activity)
-
-
-def _merit(estimate: Estimate) -> tuple[float, ...]:
-    lower = -math.inf if estimate.log_lower is None else estimate.log_lower
-    upper = math.inf if estimate.log_upper is None else estimate.log_upper
-    return min(strength(estimate.guarantee), strength("interval")), -estimate.log_spread, lower, -upper
+                left = self.outlook.seconds_left(shown, seconds := self.seconds())
+                watcher.status(replace(result, seconds=seconds), self._activity, left)
 
 
 def warn_caller(message: str) -> None:
@@ -171,4 +171,4 @@ def supervise(work: Callable[[Run], Estimate], options: Options, method: str = "
     supervisor = Supervisor(options, method, task)
     answer = supervisor.call(work) or supervisor.best
     supervisor.report(answer)
-    return supervisor.result(answer)
+    return supervisor.result(supervisor.outlook.advised(answer, supervisor.seconds(), supervisor.was_stopped))

@@ -25,7 +25,7 @@ def permanent(matrix: MatrixSource, **options: Any) -> Result:
     """
     from satcount.adapters.graphs.matchings import load_permanent
 
-    return run_adapter(load_permanent, matrix, tables.PERMANENT_OPTIONS, options)
+    return run_adapter("permanent", load_permanent, matrix, tables.PERMANENT_OPTIONS, options)
 
 
 @takes(tables.MATCHINGS_OPTIONS)
@@ -37,7 +37,7 @@ def matchings(graph: GraphSource, **options: Any) -> Result:
     """
     from satcount.adapters.graphs.matchings import load
 
-    return run_adapter(load, graph, tables.MATCHINGS_OPTIONS, options)
+    return run_adapter("matchings", load, graph, tables.MATCHINGS_OPTIONS, options)
 
 
 @takes(tables.PATHS_OPTIONS)
@@ -55,7 +55,7 @@ def paths(graph: GraphSource, source: Hashable = None, target: Hashable = None, 
     """
     from satcount.adapters.graphs.path_question import load
 
-    return run_adapter(load, graph, tables.PATHS_OPTIONS, {"source": source, "target": target, **options})
+    return run_adapter("paths", load, graph, tables.PATHS_OPTIONS, {"source": source, "target": target, **options})
 
 
 @takes(tables.HAMILTONIAN_OPTIONS)
@@ -67,7 +67,7 @@ def hamiltonian(graph: GraphSource, **options: Any) -> Result:
     """
     from satcount.adapters.graphs.hamiltonian import load
 
-    return run_adapter(load, graph, tables.HAMILTONIAN_OPTIONS, options)
+    return run_adapter("hamiltonian", load, graph, tables.HAMILTONIAN_OPTIONS, options)
 
 
 @takes(tables.COLORINGS_OPTIONS)
@@ -79,7 +79,7 @@ def colorings(graph: GraphSource, colors: int, **options: Any) -> Result:
     """
     from satcount.adapters.graphs.colorings import load
 
-    return run_adapter(load, graph, tables.COLORINGS_OPTIONS, {"colors": colors, **options})
+    return run_adapter("colorings", load, graph, tables.COLORINGS_OPTIONS, {"colors": colors, **options})
 
 
 @takes(tables.INDEPENDENT_SETS_OPTIONS)
@@ -91,7 +91,7 @@ def independent_sets(graph: GraphSource, **options: Any) -> Result:
     """
     from satcount.adapters.graphs.independent_sets import load
 
-    return run_adapter(load, graph, tables.INDEPENDENT_SETS_OPTIONS, options)
+    return run_adapter("independent_sets", load, graph, tables.INDEPENDENT_SETS_OPTIONS, options)
 
 
 @takes(tables.CLIQUES_OPTIONS)
@@ -103,7 +103,7 @@ def cliques(graph: GraphSource, size: int, **options: Any) -> Result:
     """
     from satcount.adapters.graphs.cliques import load
 
-    return run_adapter(load, graph, tables.CLIQUES_OPTIONS, {"size": size, **options})
+    return run_adapter("cliques", load, graph, tables.CLIQUES_OPTIONS, {"size": size, **options})
 
 
 @takes(tables.WALKS_OPTIONS)
@@ -115,7 +115,7 @@ def walks(length: int, **options: Any) -> Result:
     """
     from satcount.adapters.graphs.walks import load
 
-    return run_adapter(load, None, tables.WALKS_OPTIONS, {"length": length, **options})
+    return run_adapter("walks", load, None, tables.WALKS_OPTIONS, {"length": length, **options})
 
 
 @takes(tables.LINEAR_EXTENSIONS_OPTIONS)
@@ -127,4 +127,4 @@ def linear_extensions(order: GraphSource, **options: Any) -> Result:
     """
     from satcount.adapters.graphs.linear_extensions import load
 
-    return run_adapter(load, order, tables.LINEAR_EXTENSIONS_OPTIONS, options)
+    return run_adapter("linear_extensions", load, order, tables.LINEAR_EXTENSIONS_OPTIONS, options)

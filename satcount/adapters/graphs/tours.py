@@ -26,7 +26,7 @@ _ARC_WORK = 4  # of a tour
 
 
 def tour_sampling(graph: Adjacency, tours_a_cycle: int, run: Run) -> Sampling:
-    run.publish(Estimate("ce", notes=("No tour closed. Allow more time, or try the method se.",)))
+    run.publish(Estimate("ce", notes=("No tour closed.",)))
     learner = _ArcChances(graph, run)
     learner.learn("ce", run.branch(0))
     sampler = partial(_Replicates, graph, learner.best, tours_a_cycle)

@@ -13,6 +13,7 @@ from satcount.formats.output import check_target
 from satcount.formats.uai_answers import as_mar, as_pr
 from satcount.options import Option, Options
 from satcount.options.keywords import takes
+from satcount.options.run import CHECKPOINT
 from satcount.results.result import Result
 from satcount.schedule.supervisor import warn_caller
 
@@ -35,10 +36,12 @@ def infer(
     targets = {option: checked[option] for option in (WRITE_PR, WRITE_MAR) if checked.given(option)}
     for option, path in targets.items():
         check_target(
-            option.flag, path, [network, checked[EVIDENCE], *(targets[each] for each in targets if each != option)]
+            option.flag,
+            path,
+            [network, checked[EVIDENCE], checked[CHECKPOINT], *(targets[each] for each in targets if each != option)],
         )
     result = run_adapter(
-        load, network, INFER_OPTIONS, options | {"marginals": True} if WRITE_MAR in targets else options
+        "infer", load, network, INFER_OPTIONS, options | {"marginals": True} if WRITE_MAR in targets else options
     )
     for option, path in targets.items():
         _write(option, path, result)

@@ -81,5 +81,5 @@ def _search(problem: Problem, run: Run) -> Task | None:
     except InputError:  # it is too large
         return None
     run = replace(run, memory_share=run.memory_share / 2)
-    search = partial(search_of, structure_of(formula, run), run)
+    search = partial(search_of, formula, structure_of(formula, run), run)
     return Deferred("exact", search, lambda finding: finding.noting(via="cnf"))

@@ -22,4 +22,4 @@ def integer(source: ProgramSource, **options: Any) -> Result:
     """
     from satcount.adapters.integer.problem import load
 
-    return run_adapter(load, source, INTEGER_OPTIONS, options)
+    return run_adapter("integer", load, source, INTEGER_OPTIONS, options)

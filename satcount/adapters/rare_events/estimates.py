@@ -20,7 +20,7 @@ from satcount.schedule.task import converted
 
 _PROBE_PARTICLES = 4096
 _SUSPECT_RATIO, _SUSPECT_SHARE = 1000, 0.005
-_NOTHING_FOUND = "No sample reached the event, or a value above 0. Allow more time, or try another method."
+_NOTHING_FOUND = "No sample reached the event, or a value above 0."
 
 
 def estimate_by_importance(integrand: Integrand, method: str, run: Run) -> Estimate:

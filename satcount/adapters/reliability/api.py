@@ -1,14 +1,16 @@
 """`satcount.reliability`."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from satcount.adapters.options import EMIT_CNF, READ_AS, VIA
 from satcount.adapters.reliability.options import CURVE, DIRECT_METHODS, DIRECTED, MET_WITH, RELIABILITY_OPTIONS
 from satcount.adapters.reliability.problem import NetworkFailure
 from satcount.adapters.reliability.question import describe, network_of
-from satcount.adapters.running import count_problem, refuse_overwriting
+from satcount.adapters.running import count_problem, loading_and_counting, refuse_overwriting
 from satcount.errors import InputError
+from satcount.formats.graph import Graph
 from satcount.formats.inputs import GraphSource
 from satcount.formats.networks import load_network
 from satcount.methods.options import METHOD
@@ -36,7 +38,10 @@ def reliability(network: GraphSource, **options: Any) -> Result:
 
     def work(run: Run) -> Estimate:
         refuse_overwriting(network, run)
-        graph = load_network(network, run.warn, checked[DIRECTED], checked[READ_AS])
+        load = partial(load_network, network, run.warn, checked[DIRECTED], checked[READ_AS])
+        return loading_and_counting("reliability", network, run, load, answer)
+
+    def answer(graph: Graph, run: Run) -> Estimate:
         asked = network_of(graph, run)
         meaning = describe(graph, asked, run)
 

@@ -69,7 +69,7 @@ def _between(low: float, guess: float, high: float, method: str, proven: bool, b
 
     details = {"demand_interval": [low, high if high < math.inf else None]}
     if high > 0 and (low == 0 or high == math.inf):
-        note = f"The demand lies between {low:.6g} and {high:.6g}. Allow more time."
+        note = f"The demand lies between {low:.6g} and {high:.6g}."
         return Estimate(
             method, "lower-bound", log(guess), None, log(low) if proven else None, notes=(note,), details=details
         )

@@ -24,7 +24,7 @@ from satcount.schedule.run import Run
 _GLANCE = 2e7  # search with this much work is enough where failures are very rare
 _HEAD_START_AN_EDGE = 8e5  # in a large network: a fraction of what splitting would take
 _MOST_EDGES_FOR_FREE_SPECTRUM = 2000  # beyond this, a proven answer does not wait for the spectrum
-_ONLY_BOUNDS = "The bounds come from complete search, not from samples. Allow more time."
+_ONLY_BOUNDS = "The bounds come from complete search, not from samples."
 _NEVER_FAILS = "No set of failures brings the network down."
 _ALWAYS_FAILS = "The network fails even with all its edges."
 

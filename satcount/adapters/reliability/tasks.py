@@ -146,6 +146,6 @@ def _rare_capacities(network: Network, run: Run) -> Doubt:
         log_unseen = log_worst + math.log(-math.log(run.delta) / tally.pooled_samples)
         if log_unseen < tally.pool().log_mean + math.log(max(run.epsilon, min(estimate.log_spread, 0.5))):
             return None
-        return "Capacities so low that no sample had them could raise the probability. Allow more time."
+        return "Capacities so low that no sample had them could raise the probability."
 
     return doubt

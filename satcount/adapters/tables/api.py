@@ -21,7 +21,7 @@ def degrees(source: GraphSource | None = None, **options: Any) -> Result:
     """
     from satcount.adapters.tables.degrees import load
 
-    return run_adapter(load, source, DEGREES_OPTIONS, options)
+    return run_adapter("degrees", load, source, DEGREES_OPTIONS, options)
 
 
 @takes(TABLES_OPTIONS)
@@ -37,4 +37,4 @@ def tables(source: MatrixSource | None = None, **options: Any) -> Result:
     """
     from satcount.adapters.tables.tables import load
 
-    return run_adapter(load, source, TABLES_OPTIONS, options)
+    return run_adapter("tables", load, source, TABLES_OPTIONS, options)

@@ -1,12 +1,12 @@
 from satcount.api.count import count
-from satcount.counting.options import COUNT_OPTIONS
+from satcount.counting.options import RESUMABLE_COUNT_OPTIONS
 from satcount.report.command import FORMULA, Command
 from satcount.report.models import count_as_lines
 
 COUNT = Command(
     count,
     [FORMULA],
-    COUNT_OPTIONS,
+    RESUMABLE_COUNT_OPTIONS,
     examples="""
 satcount formula.cnf                        within 5% at 95% confidence, in at most 60 s
 satcount formula.cnf.xz -e 0.01 -t 600      within 1%, in at most ten minutes

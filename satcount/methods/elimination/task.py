@@ -155,7 +155,7 @@ class Elimination(Scheduler):
 
     def activity(self) -> str:
         if self.growth.summation:
-            return f"tables: about {self.growth.work_left() / 1e9:.0f} s to go"
+            return "tables"
         return f"mini-buckets of 2^{math.log2(self._bound.limit):.0f} entries" if self._bound else "tables: ordering"
 
     def _is_unconfirmed(self) -> bool:

@@ -21,7 +21,7 @@ METHOD = "forward-checking"
 _BINARIES_PER_LONG_CLAUSE = 1  # at least
 _HOPELESS_WORK, _TRIAL_WORK = 1e15, 30e6  # it gives up on such a forecast, after this work
 _LEAST_LEFT = 0.1  # of the work done
-_UNFINISHED = "These are the models that forward checking listed before the run ended. Allow more time."
+_UNFINISHED = "These are the models that forward checking listed before the run ended."
 
 
 def forward_checking(formula: Formula, structure: Structure, run: Run) -> Task | None:

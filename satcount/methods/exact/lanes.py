@@ -44,6 +44,10 @@ class Lane(Task):
     def finding(self) -> Estimate:
         return Estimate(self.name)  # its owner makes one of `value` and `log_lower`
 
+    def account(self) -> tuple[Number, list[tuple[int, bool]]]:
+        counted, path = self._counter.account()
+        return self._setting.weights.value_of(counted), path
+
     def log_lower(self) -> float:
         return self._counter.log_lower() + self._setting.weights.log_scale
 

@@ -18,7 +18,7 @@ _FIRST_TRY_WORK = 30_000_000  # before preprocessing, which is of no use to an e
 
 
 def task_for(formula: Formula, run: Run) -> Task:
-    search = ExactSearch(formula, run, insist=True)
+    search = ExactSearch(formula, run, insist=True, origin=None if run.options[SIMPLIFY] else formula)
     if exact := search.attempt(_FIRST_TRY_WORK):
         return Known(exact)
     run.publish(search.finding())
@@ -31,7 +31,7 @@ def task_for(formula: Formula, run: Run) -> Task:
     from satcount.methods.exact.gates import diagrams
     from satcount.methods.preprocessing import Inprocessing, Member
 
-    insisting = partial(search_of, insist=True)
+    insisting = partial(search_of, formula, insist=True)
     members = [
         Member(METHOD, policy.ONLY, run, insisting, insisting),
         Member("diagrams", policy.DIAGRAMS, run, partial(diagrams, formula)),
@@ -41,5 +41,5 @@ def task_for(formula: Formula, run: Run) -> Task:
     return converted(portfolio, lambda found: replace(found, method=METHOD))
 
 
-def search_of(structure: "Structure", run: Run, insist: bool = False) -> Task:
-    return ExactSearch(structure.formula, run, structure.support, insist=insist)
+def search_of(formula: Formula, structure: "Structure", run: Run, insist: bool = False) -> Task:
+    return ExactSearch(structure.formula, run, structure.support, insist=insist, origin=formula)

@@ -10,6 +10,7 @@ import numpy as np
 from satcount import numbers
 from satcount.cnf.formula import Formula, Literals
 from satcount.cnf.simplify import simplify
+from satcount.methods.exact.progress import Progress, as_plain, from_plain
 from satcount.methods.exact.setting import Setting, roles_of
 from satcount.methods.exact.ways import OPENING_WORK, Ways
 from satcount.options.run import REQUIRE, SEED
@@ -24,9 +25,11 @@ if TYPE_CHECKING:
 METHOD = "exact"
 
 _MOST_UNUSED_VARIABLES = 100_000  # each would take some 300 bytes in the kernel
+_LEAST_SAVED_WORK, _WORK_BETWEEN_SAVES = 0.2e9, 0.5e9
+_MUCH_SIMPLER = 0.9  # of the variables: a formula that is worth a new start
 _TELLING_PROGRESS = 0.1
 _RECEDING = 1.6  # over a doubling of the work; the end that a stalled search forecasts doubles too
-_UNFINISHED = "The search did not finish, so this is only what it had counted. Allow more time."
+_UNFINISHED = "The search did not finish, so this is only what it had counted."
 
 
 class ExactSearch(Scheduler):
@@ -37,22 +40,37 @@ class ExactSearch(Scheduler):
 
     It repeats itself step for step, unless it is to `insist` on the exact count. Then no interval can end the run, so
     nothing hangs on when it ends, and further threads join it. An interval from the tables is kept until it closes.
+
+    A checkpoint keeps its progress under the `origin`: the formula before preprocessing, which has the same count.
     """
 
     name = METHOD
 
     def __init__(
-        self, formula: Formula, run: Run, support: Literals | None = None, record: bool = False, insist: bool = False
+        self,
+        formula: Formula,
+        run: Run,
+        support: Literals | None = None,
+        record: bool = False,
+        insist: bool = False,
+        origin: Formula | None = None,
     ) -> None:
         super().__init__(run)
+        self._insists = not record and (insist or run.options[REQUIRE] == "exact" or formula.has_whole_weights)
+        self._key, earlier, self._saved_at = None, Progress(), 0.0
+        if (journal := run.journal) and origin:
+            self._key = journal.fingerprint(origin.content())
+            if self._key in journal.searches and (self._insists or journal.spare_searches):
+                saved = from_plain(journal.searches[self._key])
+                if formula.variables >= _MUCH_SIMPLER * saved[0].variables:
+                    formula, support, earlier = saved
         if not record and formula.variables > len(formula.clauses.literals) + _MOST_UNUSED_VARIABLES:
             formula, support = simplify(formula, run.stop).formula, None
         roles = roles_of(formula, support)
-        self._formula, self._record = formula, record
+        self._formula, self._support, self._record = formula, support, record
         self._is_signed = formula.has_negative_weights
-        self._insists = not record and (insist or run.options[REQUIRE] == "exact" or formula.has_whole_weights)
         seed, cache_bytes = run.options[SEED] % 2**64, run.memory_bytes // 2
-        self._ways: Ways | None = Ways(Setting(formula, roles, seed, cache_bytes, record), run, self._insists)
+        self._ways: Ways | None = Ways(Setting(formula, roles, seed, cache_bytes, record), run, self._insists, earlier)
         self._value: numbers.Number | None = None  # without the multiplier
         self._rounding, self._log_lower = Rounding(), -math.inf
         self._forecast_ends = deque([(0.0, math.inf)])  # with the work at the time, since half of the work
@@ -81,6 +99,8 @@ class ExactSearch(Scheduler):
             self._rounding = self._ways.rounding_of(self._value)
             self._ways.close()
         if self._value is None:
+            if self.work > self._saved_at + _WORK_BETWEEN_SAVES:
+                self._save()
             self._ways.review(self.work)
             self._forecast_ends.append((self.work, self.work + self._ways.work_left()))
             while self._forecast_ends[1][0] < self.work / 2:
@@ -89,6 +109,13 @@ class ExactSearch(Scheduler):
             nothing_shown = Formula(self._formula.variables, self._formula.clauses, shown=np.zeros(0, np.int32))
             self._any_model = ExactSearch(nothing_shown, self.run)
         self.forget_finding()
+
+    def _save(self) -> None:
+        journal, self._saved_at = self.run.journal, self.work
+        if journal and self._key and self._ways and self.work > _LEAST_SAVED_WORK:
+            progress, kept = self._ways.progress(self.work), journal.searches.get(self._key)
+            if kept is None or kept["work"] <= progress.work or kept["formula"][0] > self._formula.variables:
+                journal.searches[self._key] = as_plain(self._formula, self._support, progress)
 
     def combined(self) -> Estimate:
         if self._record:
@@ -117,12 +144,12 @@ class ExactSearch(Scheduler):
         return self._insists and not self.finished
 
     def activity(self) -> str:
-        seconds = self.work_left() / 1e9
-        return f"search: about {math.ceil(seconds):,} s to go" if seconds < math.inf else "search: no end in sight"
+        return "search" if self.work_left() < math.inf else "search: no end in sight"
 
     def close(self) -> None:
         self.finding()
         if self._ways:
+            self._save()
             self._ways.close()
         self._ways, self.busiest, self.finished = None, None, True
         self.forget_finding()
@@ -140,7 +167,7 @@ class ExactSearch(Scheduler):
         if self._is_signed or not self._formula.multiplier:
             return None
         if self._ways:
-            self._log_lower = max(self._log_lower, *(lane.log_lower() for lane in self._ways.lanes.values()))
+            self._log_lower = max(self._log_lower, self._ways.log_lower())
         return None if self._log_lower == -math.inf else self._log_lower + numbers.log_of(self._formula.multiplier)
 
     def circuit(self) -> "Circuit":

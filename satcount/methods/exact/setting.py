@@ -36,6 +36,7 @@ class Setting:
         self.problem = Problem(roles, formula.clauses.literals, formula.clauses.starts)
         self.weights = KernelWeights(None if recording else formula.weights)
         self.memory = Memory(self.problem, cache_bytes, seed, recording)
+        self.trail: list[int] = []  # the codes of the branches that each search takes first
 
     @property
     def literals(self) -> int:
@@ -44,4 +45,5 @@ class Setting:
     def counter(self, style: Style) -> Counter:
         counter = Counter(self.problem, self.memory, style, self.weights.real)
         self.weights.install(counter)
+        counter.lay_trail(self.trail)
         return counter

@@ -1,6 +1,7 @@
 """The ways of counting one formula exactly, and when each gets work: three styles of search, and two of tables."""
 
 import math
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -8,9 +9,10 @@ import numpy as np
 from satcount.kernels.exact.counter import Problem
 from satcount.methods.exact.decomposition import WIDEST_TABLES, Narrowing, Tables
 from satcount.methods.exact.lanes import Lane, next_shares_of, shares_of
+from satcount.methods.exact.progress import Progress
 from satcount.methods.exact.setting import SHOWN, Setting, Style
 from satcount.methods.options import RATIONAL
-from satcount.numbers import Number
+from satcount.numbers import Number, log_of
 from satcount.options.run import JOBS
 from satcount.results.estimate import Rounding
 from satcount.schedule.run import Run
@@ -36,13 +38,24 @@ _GAIN_FOR_NEW_SPARSE = 1.5  # in bits, as above
 _WAIT_AFTER_SPARSE = 8  # times the work of the attempts that were given up
 _WORK_BEFORE_HELPERS = 30e6
 _LOG_LEAD_FOR_HELPERS = 0.7
+_DEAR_ENTRIES, _WORK_PER_SLOT_LISTED = 50_000, 200  # for a checkpoint: about so many counts, and a scan only so often
 _BYTES_PER_LITERAL, _MOST_THREADS = 100, 32  # the former of one more search
 
 
 class Ways:
-    def __init__(self, setting: Setting, run: Run, insists: bool) -> None:
-        self.setting, self._run, self._insists = setting, run, insists
-        self.lanes = {Style.STRUCTURE: Lane(setting, Style.STRUCTURE, run)}
+    def __init__(self, setting: Setting, run: Run, insists: bool, earlier: Progress) -> None:
+        self.setting, self._run, self._insists, self._earlier = setting, run, insists, earlier
+        self._rest = rest = setting  # what the searches count. Tables take the whole formula
+        if earlier.work:
+            self._rest = rest = Setting(
+                earlier.rest_of(setting.formula), setting.roles, setting.seed, run.memory_bytes // 2
+            )
+            rest.trail = earlier.trail
+            rest.memory.take(earlier.entries)
+        self._entries, self._listed_at = earlier.entries, 0.0
+        self.lanes = {Style.STRUCTURE: Lane(rest, Style.STRUCTURE, run)}
+        if earlier.priorities is not None:
+            self.lanes[Style.STRUCTURE].follow(earlier.priorities)
         self.tables: Tables | None = None
         is_long = setting.formula.has_whole_weights  # search then counts in long integers, and tables in floating point
         self._narrowing = Narrowing(setting.problem, setting.seed, run, is_long and not run.options[RATIONAL])
@@ -50,13 +63,31 @@ class Ways:
         self._sparse_narrowing: Narrowing | None = None  # its order need not have the hidden variables first
         self._sparse_work_lost = 0.0
         self._helpers: Helpers | None = None
-        self._followed_cost = self._planned_cost = math.inf
+        self._followed_cost, self._planned_cost = earlier.log2_cost, math.inf
 
     @property
     def value(self) -> Number | None:
         """Once a way has finished. It leaves out the formula's multiplier."""
-        values = (way.value for way in (*self.lanes.values(), self._helpers, self.tables, self._sparse) if way)
-        return next((value for value in values if value is not None), None)
+        for search in (*self.lanes.values(), self._helpers):
+            if search and search.value is not None:
+                return self._earlier.plus(search.value)
+        return next((way.value for way in (self.tables, self._sparse) if way and way.value is not None), None)
+
+    def log_lower(self) -> float:
+        """If no weight is negative."""
+        rest = max(lane.log_lower() for lane in self.lanes.values())
+        return float(np.logaddexp(rest, log_of(self._earlier.counted)))
+
+    def progress(self, work_done: float) -> Progress:
+        """Of the leading search. Once a way has finished, the empty clause rules out all that it counted."""
+        if (value := self.value) is not None and not self.rounding_of(value).relative:
+            return Progress(value, [[]], work=self._earlier.work + work_done)
+        memory, work = self._rest.memory, self._earlier.work + work_done
+        if work_done - self._listed_at > _WORK_PER_SLOT_LISTED * memory.slots:
+            self._entries, self._listed_at = memory.dear_entries(int(work / _DEAR_ENTRIES)), work_done
+        progress = self._earlier.after(*min(self.lanes.values(), key=lambda lane: lane.log_left).account())
+        priorities = self.lanes[Style.STRUCTURE].priorities
+        return replace(progress, entries=self._entries, priorities=priorities, log2_cost=self._followed_cost, work=work)
 
     def rounding_of(self, value: Number) -> Rounding:
         return next((way.rounding for way in (self.tables, self._sparse) if way and way.value is value), Rounding())
@@ -81,13 +112,14 @@ class Ways:
 
     def shares(self, work_done: float) -> dict[Task, float]:
         first, narrowing = self.lanes[Style.STRUCTURE], self._narrowing
+        work_done += self._earlier.work
         if not narrowing.work:
             return {first if work_done < OPENING_WORK else narrowing: 1}
         if self.tables and self.tables.is_due(work_done, self._insists):
             return {self.tables: 1}
         for style in _WORK_BEFORE_STYLE:
             if style not in self.lanes and self._is_time_for(style, work_done):
-                self.lanes[style] = Lane(self.setting, style, self._run)
+                self.lanes[style] = Lane(self._rest, style, self._run)
         shares = next_shares_of(self.lanes.values())
         others: dict[Task, float] = {each: each.share for each in (narrowing, self._sparse_narrowing) if each}
         others |= {self._sparse: _SPARSE_SHARE} if self._sparse else {}
@@ -95,7 +127,8 @@ class Ways:
 
     def review(self, work_done: float) -> None:
         """Takes up more memory and a better decomposition."""
-        self.setting.memory.allow(self._run.memory_bytes // 2)
+        self._rest.memory.allow(self._run.memory_bytes // 2)
+        work_done += self._earlier.work
         decomposition, old = self._narrowing.decomposition, self.tables
         cost = decomposition.log2_cost
         # A new order starts the search again, and finds little in the cache.
@@ -125,7 +158,7 @@ class Ways:
         if cores > 1:
             from satcount.methods.exact.helpers import Helpers
 
-            self._helpers = Helpers(self.setting, cores - 1, run.stop, leader.style, leader.priorities)
+            self._helpers = Helpers(self._rest, cores - 1, run.stop, leader.style, leader.priorities)
 
     def _review_sparse(self, work_done: float) -> None:
         setting, old = self.setting, self._sparse

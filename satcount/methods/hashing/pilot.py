@@ -66,11 +66,11 @@ class Pilot:
         if self.exact:
             return self.exact
         if not self._listed and not self._sighted:
-            return Estimate(METHOD, notes=("No model was found in time. Allow more time.",))
+            return Estimate(METHOD, notes=("No model was found in time.",))
         # Scaled nested cells are a martingale, so none is ever 2 / delta times the count, with probability 1 - delta/2.
         lower = max(log_of(self._listed), log_of(self._sighted) + math.log(self._run.delta / 2))
         guess = max(lower, log_estimate(self.cells) if self.done else log_of(self._sighted))
-        note = "Too few cells were counted for an interval. Allow more time, or try another method."
+        note = "Too few cells were counted for an interval."
         estimate = Estimate(
             METHOD, "lower-bound", guess, None, lower, notes=(note,), certain=Bracket(log_of(self._listed))
         )

@@ -46,7 +46,7 @@ def minxent(formula: Formula, run: Run) -> Task:
 
 
 def _task_for(formula: Formula, run: Run, method: str) -> Task:
-    run.publish(Estimate(method, notes=("No sample was a model. Allow more time, or try another method.",)))
+    run.publish(Estimate(method, notes=("No sample was a model.",)))
     sampling = sampling_of_components(formula, run, method, partial(_prepare, method))
     return sampling if run.options[PROPAGATE] else Known(_as_guess(settle(sampling, run.through(_as_guess))))
 

@@ -25,7 +25,7 @@ _MOST_MODELS = 200_000  # blocking clauses slow the solver down
 _DEAR_MODEL_WORK = 1_000_000  # models that are harder to find than this tend to be few
 _DEAR_WORK_PER_VARIABLE = 1000  # of a large formula, whose easiest model takes long
 _WORK_AHEAD = 2  # where they are, and nobody knows their number: the work to come, in units of the work so far
-_UNFINISHED = "These are the models that the SAT solver listed before the run ended. Allow more time."
+_UNFINISHED = "These are the models that the SAT solver listed before the run ended."
 
 
 class StrongOracle(Task):

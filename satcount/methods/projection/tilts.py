@@ -41,9 +41,7 @@ def tilting(formula: Formula, structure: Structure, run: Run) -> Task | None:
         except OutOfWork:
             return None
         if not levels:
-            return Known(
-                Estimate(METHOD, notes=("No tilt makes models common, or none is needed. Try another method.",))
-            )
+            return Known(Estimate(METHOD, notes=("No tilt makes models common, or none is needed.",)))
         return Sampling(Recipe(METHOD, partial(_sampler, support, tilted, levels), 1, support.most_sheets(run)), run)
 
     return Restarts(METHOD, after_pilot, max(policy.FIRST_RESTART, _WORK_PER_LITERAL * len(reduced.clauses.literals)))

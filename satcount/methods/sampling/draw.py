@@ -46,7 +46,7 @@ class Drawn:
     status: str = "unknown"
     uniformity: Uniformity = "none"
     rows: Rows | None = None  # with a column for each shown variable; there may be fewer than were asked for
-    notes: tuple[str, ...] = ("No sample was drawn in time. Allow more time, or try another method.",)
+    notes: tuple[str, ...] = ("No sample was drawn in time. Try a longer --time-limit, or another --method.",)
     most_rows: int | None = None  # that the memory allows, where the rows are not drawn on demand
 
 

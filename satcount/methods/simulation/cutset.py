@@ -37,7 +37,7 @@ _PILOT_WORK_PER_LITERAL, _MOST_PILOT_WORK = 250, 2e9
 _PATIENCE = 30  # times the pilot's allowance, for one draw
 _CACHE_BYTES, _SET_UP_WORK_PER_LITERAL, _DRAW_WORK = 1 << 24, 60, 15_000
 _MOST_DRAWS = 1 << 10
-_TOO_HARD = "Search could not count what some draws leave. Try another method."
+_TOO_HARD = "Search could not count what some draws leave."
 
 
 def cutset(formula: Formula, structure: Structure, run: Run) -> Task | None:

@@ -25,7 +25,7 @@ class Batch(NamedTuple):
     undecided: int = 0  # these count as misses for the lower bound, and as hits for the upper
 
     def replicate(self, work: int) -> Replicate:
-        return Replicate(math.log(self.hits / self.trials) if self.hits else -math.inf, work=work, extra=self)
+        return Replicate(math.log(self.hits / self.trials) if self.hits else -math.inf, work=work, extra=(*self,))
 
 
 class Draws(Task):

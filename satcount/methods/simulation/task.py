@@ -102,7 +102,8 @@ class Simulation(Task):
 
     def _enumerate_batch(self) -> None:
         batch = self._stream.take((self._recipe, (number,), number) for number in count(self._batches))
-        self._hits, self._trials = self._hits + batch.extra.hits, self._trials + batch.extra.trials
+        hits, trials, _ = batch.extra
+        self._hits, self._trials = self._hits + hits, self._trials + trials
         self._batches, self._batch_work = self._batches + 1, self._batch_work + batch.work
         self.work += batch.work
         self.finished = self._trials == LANES * self._passes

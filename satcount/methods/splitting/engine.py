@@ -49,7 +49,7 @@ _CLONING_BIAS = {
 
 
 def unreached(method: str) -> Estimate:
-    return Estimate(method, notes=("No particle reached the last level. Allow more time, or try another method.",))
+    return Estimate(method, notes=("No particle reached the last level.",))
 
 
 def presented(task: Task, finished: Callable[[Estimate], Estimate], run: Run) -> Task:
@@ -255,7 +255,7 @@ class _ProductSampler:
         return Replicate(self._model.log_size + log_product(steps), None, work, extra and extra(population))
 
 
-_ONLY_A_PILOT = "Only the pilot reached the last level. Allow more time."
+_ONLY_A_PILOT = "Only the pilot reached the last level."
 _DIRECT = "The direct estimator counts the distinct solutions that it met, so it is biased: there may be more."
 
 
