@@ -1,24 +1,30 @@
+# The manual's site. `zensical build --clean` writes it to site/.
 site_name: satcount
 site_description: An anytime model counter that says how sure it is
 strict: true
 use_directory_urls: false  # so that the pages also open from a folder
-hooks: [tools/reference.py]
 watch: [satcount]
 extra_css: [site.css]
 
 theme:
-  name: material
   font: false  # the reader's own, and none from the network
   features: [navigation.sections, navigation.footer]
   palette:
     - {media: "(prefers-color-scheme: light)", scheme: default}
     - {media: "(prefers-color-scheme: dark)", scheme: slate}
 
+plugins:
+  - search
+  - macros:  # written as comments, which a code host does not show
+      module_name: tools/reference
+      j2_variable_start_string: "<!-- generated:"
+      j2_variable_end_string: "-->"
+      on_undefined: strict
+      on_error_fail: true
+
 validation:
-  omitted_files: warn
-  absolute_links: warn
-  unrecognized_links: warn
-  anchors: warn
+  invalid_links: true
+  invalid_link_anchors: true
 
 markdown_extensions:
   - toc: {permalink: true}
@@ -42,6 +48,7 @@ nav:
       - Rare events: rare-events.md
       - Your own search tree: own-tree.md
       - Optimisation: optimize.md
+      - Long runs: long-runs.md
       - Plots: plots.md
       - Workers and clusters: scale-out.md
       - Comparing counters: compare.md
@@ -52,6 +59,7 @@ nav:
       - z3 bit-vectors: bit-vectors.md
   - Reference:
       - Results and options: results.md
+      - Glossary: glossary.md
       - Commands: commands.md
       - Python API: api.md
       - DIMACS files: dimacs.md

@@ -1,7 +1,8 @@
 """Runs the examples of the README and the docs, in a scratch copy of the example files.
 
-A ```console block holds commands after `$ `, and a ```pycon block is a doctest. A ```sh block installs something, takes
-long or needs files from elsewhere: its satcount commands are only parsed.
+A ```console block holds commands after `$ ` and their output, where `...` stands for text that is left out. A ```pycon
+block is a doctest. A ```sh block installs something, takes long or needs files from elsewhere: its satcount commands
+are only parsed.
 """
 
 import doctest
@@ -12,8 +13,10 @@ import runpy
 import shlex
 import shutil
 import subprocess
+import sys
 import sysconfig
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
@@ -24,6 +27,7 @@ from satcount.cli.dispatch import parser_for
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+SAME_FOR_EVERY_SEED = ("s ", "o ", "c s exact", "c s type", "c o Exact")
 
 
 def blocks(page, language):
@@ -52,7 +56,17 @@ def test_commands_run_and_print_the_exact_counts_shown(page, scratch):
         for command, shown in re.findall(r"^\$ (.*)\n((?:[^$].*\n)*)", block, re.MULTILINE):
             done = subprocess.run(command, shell=True, capture_output=True, text=True, stdin=subprocess.DEVNULL)
             assert done.returncode == 0, f"{command}\n{done.stdout}{done.stderr}"
-            assert all(line in done.stdout for line in shown.splitlines() if line.startswith(("s ", "c s exact")))
+            for line in shown.splitlines():
+                if line.startswith(SAME_FOR_EVERY_SEED):
+                    pattern = ".*".join(map(re.escape, line.split("...")))
+                    assert re.search(f"^{pattern}$", done.stdout, re.MULTILINE), f"{command}\n{done.stdout}"
+
+
+@pytest.mark.parametrize(("n", "dedekind_number"), [(0, 2), (3, 20), (6, 7_828_354)])
+def test_the_dedekind_example_has_the_known_count(n, dedekind_number, tmp_path):
+    formula = tmp_path / "dedekind.cnf"
+    formula.write_bytes(subprocess.check_output([sys.executable, ROOT / "examples" / "dedekind.py", str(n)]))
+    assert satcount.count(formula, require="exact").count == dedekind_number
 
 
 @pages_with("pycon")
@@ -81,9 +95,17 @@ def test_each_table_of_contents_lists_every_page(contents):
     assert {page.name for page in PAGES} - {"README.md", "index.md", *listed} == set()
 
 
+def filled(name):
+    """The page as the site has it, with each macro's text in place of its comment."""
+    macros = {}
+    define_env = runpy.run_path(str(ROOT / "tools" / "reference.py"))["define_env"]
+    define_env(SimpleNamespace(macro=lambda function: macros.update({function.__name__: function})))
+    text = (ROOT / "docs" / name).read_text(encoding="utf-8")
+    return re.sub(r"<!-- generated: (\w+)\(\) -->", lambda call: macros[call[1]](), text)
+
+
 def test_the_reference_has_every_public_name_keyword_attribute_and_flag():
-    fill = runpy.run_path(str(ROOT / "tools" / "reference.py"))["on_page_markdown"]
-    api, commands = (fill((ROOT / "docs" / name).read_text(encoding="utf-8")) for name in ("api.md", "commands.md"))
+    api, commands = filled("api.md"), filled("commands.md")
     entries = dict(re.findall(r"^### `(\w+)`\n(.*?)(?=^##|\Z)", api, re.MULTILINE | re.DOTALL))
     assert entries.keys() == set(satcount.__all__)
     for name, entry in entries.items():

@@ -1,4 +1,4 @@
-"""An MkDocs hook that fills docs/api.md from the docstrings, and docs/commands.md from `--help-all`.
+"""Fills docs/api.md from the docstrings, and docs/commands.md from `--help-all`, while Zensical builds the site.
 
 It inspects the installed package, because the functions get their keywords at run time from the tables of options.
 What a function or a command shares with `count` is explained only there.
@@ -17,9 +17,10 @@ from satcount.cli.dispatch import parser_for
 HELP_COLUMNS = "100"
 
 
-def on_page_markdown(markdown: str, **_) -> str:
-    parts = {"functions": functions, "classes": classes, "commands": commands}
-    return re.sub(r"^<!-- generated: (\w+) -->$", lambda mark: parts[mark[1]](), markdown, flags=re.MULTILINE)
+def define_env(env) -> None:
+    """Zensical's entry point. A page calls one of these macros with a comment: `<!-- generated: functions() -->`."""
+    for part in (functions, classes, commands):
+        env.macro(part)
 
 
 def functions() -> str:
