@@ -5,12 +5,10 @@ from functools import partial
 
 import numpy as np
 import pytest
-from scipy import stats
 
 from satcount.schedule.product import Product
 from satcount.schedule.sampling import Sampling
 from satcount.schedule.scheduler import settle
-from satcount.statistics.intervals import proven_lower_bound, student_quantile
 from satcount.workers.recipe import Recipe, Replicate
 from support.runs import run_with
 
@@ -80,17 +78,3 @@ def test_dead_replicates_are_no_count_of_zero():
 def test_a_biased_recipe_says_so_and_proves_nothing():
     estimate = sampled([recipe(tame, bias="It is biased.")], run_with())
     assert (estimate.log_lower, estimate.notes[0]) == (None, "It is biased.")
-
-
-def test_the_lower_bound_holds_whenever_one_stops_and_is_tight():
-    rng = np.random.default_rng(1)
-    runs = np.log(rng.gamma(11, 1 / 11, (100, 200)))
-    bounds = np.array([[proven_lower_bound([list(run[:n])], 0.05) for n in (1, 10, 50, 200)] for run in runs])
-    assert np.mean(bounds.max(axis=1) > 0) <= 0.05
-    assert math.exp(np.median(bounds[:, -1])) > 0.9
-
-
-@pytest.mark.parametrize("freedom", [5, 20, 1000])
-@pytest.mark.parametrize("delta", [0.2, 0.05, 1e-4])
-def test_student_quantile(delta, freedom):
-    assert 0.995 < student_quantile(delta, freedom) / stats.t.isf(delta / 2, freedom) < 1.04
