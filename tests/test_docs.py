@@ -90,9 +90,9 @@ def test_links_lead_somewhere(page):
 
 
 @pytest.mark.parametrize("contents", ["README.md", "docs/index.md", "mkdocs.yml"])
-def test_each_table_of_contents_lists_every_page(contents):
+def test_each_table_of_contents_lists_every_page_and_no_other(contents):
     listed = re.findall(r"[\w-]+\.md", (ROOT / contents).read_text(encoding="utf-8"))
-    assert {page.name for page in PAGES} - {"README.md", "index.md", *listed} == set()
+    assert {page.name for page in PAGES} == {"README.md", "index.md", *listed}
 
 
 def filled(name):
@@ -102,6 +102,15 @@ def filled(name):
     define_env(SimpleNamespace(macro=lambda function: macros.update({function.__name__: function})))
     text = (ROOT / "docs" / name).read_text(encoding="utf-8")
     return re.sub(r"<!-- generated: (\w+)\(\) -->", lambda call: macros[call[1]](), text)
+
+
+@pytest.mark.parametrize("name", ["api.md", "commands.md"])
+def test_generated_links_lead_to_a_heading(name):
+    """The site's build checks only the links that stand in a page's source."""
+    page = filled(name)
+    targets = set(re.findall(r"\]\(#([^)]+)\)", page))
+    assert targets
+    assert targets <= {heading.lower() for heading in re.findall(r"^#+ `(.+)`$", page, re.MULTILINE)}
 
 
 def test_the_reference_has_every_public_name_keyword_attribute_and_flag():
