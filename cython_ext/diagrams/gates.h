@@ -116,7 +116,8 @@ private:
         bdds.most_vertices = std::min(LEAST_ROOM, most_vertices);
     }
 
-    // The operand with fewer readers so far goes first. Inputs get their levels as they are met, so those of one gate lie together.
+    // The operand with fewer readers so far goes first.
+    // Inputs get their levels as they are met, so those of one gate lie together.
     void order_depth_first() {
         std::vector<u32> waiting;
         std::vector<u8> visits(code.size(), 0);

@@ -4,6 +4,7 @@
 // weight. By Hoelder's inequality the product of their messages is at least the bucket's. That holds for any weights,
 // and for any way to share out the variable's own factor, so nothing that tunes these two needs to be accurate.
 #pragma once
+#include "logs.h"
 #include "pass.h"
 
 namespace elimination {
@@ -102,10 +103,6 @@ private:
             for (u32 lane = 0; lane < 4; ++lane) tops[lane] = larger(numbers[at + lane], tops[lane]);
         for (; at < count; ++at) tops[0] = larger(numbers[at], tops[0]);
         return std::max({tops[0], tops[1], tops[2], tops[3]});
-    }
-
-    static double log_add(double a, double b) {
-        return std::min(a, b) == LOG_ZERO ? std::max(a, b) : std::max(a, b) + std::log1p(std::exp(-std::abs(a - b)));
     }
 
     void send(u32 step) {

@@ -21,15 +21,15 @@ def connected_order(Propagator propagator not None, const double[::1] head_start
     cdef priority_queue[pair[double, i32]] queue
     cdef i32 variable, other
     cdef i64 clause, i, j
-    cdef int sweep
+    cdef int stage
     stop = stop or Stop()
     with nogil:
         containing.starts.assign(propagator.variables + 2, 0)
-        for sweep in range(2):
+        for stage in range(2):
             for clause in range(list_count(clauses)):
                 for i in range(list_size(clauses, clause) if list_size(clauses, clause) <= LONGEST_LINK else 0):
-                    enter(&containing, list_begin(clauses, clause)[i] >> 1, <i32>clause, sweep == 0)
-            if sweep == 0:
+                    enter(&containing, list_begin(clauses, clause)[i] >> 1, <i32>clause, stage == 0)
+            if stage == 0:
                 allot(&containing)
         for clause in range(list_count(clauses)):
             open_members.push_back(<i32>list_size(clauses, clause))

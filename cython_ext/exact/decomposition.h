@@ -1,7 +1,7 @@
 // Looks for a narrow tree decomposition of a formula's graph, and turns it into priorities for branching.
 //
 // A large graph is first thinned by sparse eliminations, in time near linear in its size, and swept once on the way.
-// On the core that is left, tries go on for as long as they are given work: greedy orders, sweeps and dissections from
+// On the core that is left, tries go on for as long as they are given work: greedy, Sloan's and nested orders from
 // scratch, and refinements of the best so far.
 #pragma once
 #include <memory>
@@ -63,7 +63,7 @@ public:
 private:
     enum Stage { START, TRIM, THIN, TRY, FINISHED };
     static constexpr u32 CORE = 2000, LARGEST_MATRIX = 6000;  // vertices: what thinning aims at, and what will do
-    static constexpr u32 WIDEST_SWEEP = 64, WIDEST_REFINED = 200, DEEPEST_DISSECTION = 40, LARGE_CORE_TRIES = 8;
+    static constexpr u32 WIDEST_SLOAN = 64, WIDEST_REFINED = 200, DEEPEST_DISSECTION = 40, LARGE_CORE_TRIES = 8;
     static constexpr i64 STEP_WORK = 100000000, WORK_PER_EDGE = 600, MOST_BAG_MEMBERS = 30000000;
 
     const Cnf& cnf;
@@ -90,7 +90,7 @@ private:
         stage = TRIM;
     }
 
-    // Vertices of degree 2 go at no cost in width. The sweep comes before any others do, and bounds their degree.
+    // Vertices of degree 2 go at no cost in width. Sloan's order comes before any others do, and bounds their degree.
     void thin() {
         u32 most_degree = stage == TRIM ? 2 : log2_cost < INFINITY ? width - 1 : NONE;
         bool ended = sparse->run(CORE, std::min(most_degree, SparseEliminator::MOST_DEGREE), STEP_WORK);
@@ -101,7 +101,7 @@ private:
         core_tiers.clear();
         for (u32 vertex : sparse->result.core) core_tiers.push_back(tiers[vertex]);
         if (stage == TRIM) {
-            if (core_graph.size() > CORE) try_order(sparse->result, sweep_order(core_graph, work), WIDEST_SWEEP);
+            if (core_graph.size() > CORE) try_order(sparse->result, sloan_order(core_graph, work), WIDEST_SLOAN);
             stage = THIN;
             return;
         }
@@ -117,7 +117,7 @@ private:
             dense = std::make_unique<DenseEliminator>(core_graph);
             work += std::exchange(dense->work, 0);
         } else if (swept && width <= SparseEliminator::MOST_DEGREE) {
-            stage = FINISHED;  // all that is left has a higher degree than the sweep's width
+            stage = FINISHED;  // all that is left has a higher degree than the width of Sloan's order
         }
     }
 
@@ -150,7 +150,7 @@ private:
     void try_on_large_core() {
         u32 widest = std::min(width, u32(MOST_BAG_MEMBERS / core_graph.size()));
         if (tries++) try_order(outer, by_rising(dissected_tiers(DEEPEST_DISSECTION)), widest);
-        else try_order(outer, sweep_order(core_graph, work), widest);
+        else try_order(outer, sloan_order(core_graph, work), widest);
         if (tries == LARGE_CORE_TRIES) stage = FINISHED;
     }
 
@@ -238,7 +238,7 @@ private:
         log2_cost = found.log2_cost;
     }
 
-    void bias_to_sweep(Greed& greed) {
+    void bias_to_sloan(Greed& greed) {
         std::vector<u32> distances(core_graph.size(), 0);
         std::vector<u32> queue = spread_from_end(core_graph, random.below(core_graph.size()), distances);
         float pull = 0.25f * float(1 << random.below(6));
@@ -250,7 +250,7 @@ private:
         Greed greed = tries ? Greed::at_random(core_graph.size(), random) : Greed(core_graph.size());
         greed.tiers = core_tiers;
         u32 kind = tries++ % 3;
-        if (kind == 1) bias_to_sweep(greed);
+        if (kind == 1) bias_to_sloan(greed);
         if (kind == 2) greed.tiers = dissected_tiers(1 + random.below(3));
         DenseEliminator eliminator = *dense;
         Elimination result = eliminator.run(greed, STEP_WORK);

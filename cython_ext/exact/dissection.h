@@ -2,7 +2,7 @@
 #pragma once
 #include <numeric>
 
-#include "sweeping.h"
+#include "sloan_order.h"
 
 namespace exact {
 

@@ -1,7 +1,7 @@
 // Improves an elimination by doing the region around one of its widest bags anew.
 #pragma once
 #include "dissection.h"
-#include "elimination.h"
+#include "orders.h"
 
 namespace exact {
 

@@ -10,6 +10,7 @@
 #include <utility>
 
 #include "claims.h"
+#include "logs.h"
 #include "lookahead.h"
 #include "progress.h"
 #include "small_counters.h"
@@ -154,7 +155,7 @@ public:
             double branch = frame.expanded ? frame.product.log() + lower : -INFINITY;
             for (u32 child = frame.next_child; child < children_end(at); ++child)
                 branch += log_of_model(pending[child]);
-            lower = log_of_sum(frame.total.log(), branch);
+            lower = log_add(frame.total.log(), branch);
         }
         return lower;
     }
@@ -220,11 +221,6 @@ private:
         for (Variable variable : components.variables_of(component))
             if (const Number* weight = weights.of(variable)) log += weight[solver.model[2 * variable + 1]].log();
         return log;
-    }
-
-    static double log_of_sum(double a, double b) {
-        double larger = std::max(a, b);
-        return larger == -INFINITY ? larger : larger + std::log1p(std::exp(std::min(a, b) - larger));
     }
 
     void step() {

@@ -1,6 +1,6 @@
 // The tree of an elimination, and how deep each vertex lies in it when it is hung from its centre.
 #pragma once
-#include "elimination.h"
+#include "orders.h"
 
 namespace exact {
 
@@ -38,7 +38,7 @@ public:
             pieces.pop_back();
             u32 centre = centre_of_piece(start);
             if (piece.size() <= largest_piece) {
-                sweep_from(centre, depth);
+                walk_from(centre, depth);
                 continue;
             }
             place(centre, depth);
@@ -98,7 +98,7 @@ private:
     }
 
     // A step within one maximal bag leads no deeper, which leaves the order inside it to the other scores.
-    void sweep_from(u32 centre, u32 depth) {
+    void walk_from(u32 centre, u32 depth) {
         list_piece(centre);
         std::vector<u32>& node_depths = sizes;
         node_depths[centre] = depth;

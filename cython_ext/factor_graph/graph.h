@@ -7,6 +7,7 @@
 #include <unordered_map>
 
 #include "groups.h"
+#include "logs.h"
 
 namespace factor_graph {
 
@@ -15,11 +16,6 @@ constexpr double NEVER = -std::numeric_limits<double>::infinity();
 using Values = std::bitset<MOST_VALUES>;
 using Scope = std::vector<int>;  // ascending
 using Logs = std::vector<double>;
-
-inline double log_add(double a, double b) {
-    if (a < b) std::swap(a, b);
-    return b == NEVER ? a : a + std::log1p(std::exp(b - a));
-}
 
 struct Variable {
     Logs weights;              // by value

@@ -13,13 +13,13 @@ cdef extern from *:
     #include "preprocess/congruence.h"
     #include "preprocess/linear.h"
     #include "preprocess/resolution.h"
-    #include "preprocess/sweep.h"
+    #include "preprocess/sat_sweeping.h"
     """
 
 cdef extern from * namespace "preprocess" nogil:
     void solve_linear(Problem&, Budget&) except +
     void close_congruences(Problem&, Budget&) except +
-    void sweep(Problem&, bint equivalences, Budget&) except +
+    void sat_sweep(Problem&, bint equivalences, Budget&) except +
     vector[int] recover_circuit(Problem&, Budget&) except +
     void shrink_support(Problem&, const vector[int]& inputs, Budget&) except +
     void define_hidden(Problem&, Budget&) except +
@@ -76,10 +76,10 @@ cdef class Passes:
         with nogil:
             close_congruences(self.problem, self.budget)
 
-    def sweep(self, i64 work, bint equivalences=True):
+    def sat_sweep(self, i64 work, bint equivalences=True):
         self.begin(work)
         with nogil:
-            sweep(self.problem, equivalences, self.budget)
+            sat_sweep(self.problem, equivalences, self.budget)
 
     def recover_circuit(self, i64 work):
         """Gives the inputs, the likeliest first."""

@@ -89,16 +89,16 @@ cdef class Reduction:
         """With each contrapositive, so that the negations of equivalent literals come out equivalent too."""
         cdef i32 code
         cdef i64 i
-        cdef int sweep
+        cdef int stage
         self.implied.starts.assign(self.values.size() + 1, 0)
-        for sweep in range(2):
+        for stage in range(2):
             for code in range(<i32>self.values.size()):
                 for i in range(self.propagator.implied.starts[code], self.propagator.implied.starts[code + 1]):
-                    enter(&self.implied, code, self.propagator.implied.items[i], sweep == 0)
+                    enter(&self.implied, code, self.propagator.implied.items[i], stage == 0)
             for i in range(0, <i64>self.probed.size(), 2):
-                enter(&self.implied, self.probed[i], self.probed[i + 1], sweep == 0)
-                enter(&self.implied, self.probed[i + 1] ^ 1, self.probed[i] ^ 1, sweep == 0)
-            if sweep == 0:
+                enter(&self.implied, self.probed[i], self.probed[i + 1], stage == 0)
+                enter(&self.implied, self.probed[i + 1] ^ 1, self.probed[i] ^ 1, stage == 0)
+            if stage == 0:
                 allot(&self.implied)
         return 0
 
@@ -210,14 +210,14 @@ def breadth_first(i32 variables, const i32[::1] literals, const i64[::1] starts)
     cdef i32 root, row, variable
     cdef i64 i, at
     cdef size_t head = 0
-    cdef int sweep
+    cdef int stage
     with nogil:
         clauses_of.starts.assign(variables + 2, 0)
-        for sweep in range(2):
+        for stage in range(2):
             for row in range(<i32>starts.shape[0] - 1):
                 for i in range(starts[row], starts[row + 1]):
-                    enter(&clauses_of, encode(literals[i]) >> 1, row, sweep == 0)
-            if sweep == 0:
+                    enter(&clauses_of, encode(literals[i]) >> 1, row, stage == 0)
+            if stage == 0:
                 allot(&clauses_of)
         number.resize(variables + 1)
         is_met.resize(starts.shape[0])

@@ -11,6 +11,8 @@ from satcount.kernels.simulation.coins cimport Random, random_from
 from satcount.kernels.stop cimport Stop
 
 cdef extern from "projection/prefixes.h" namespace "projection" nogil:
+    const int SHEET_LANES "projection::LANES"
+
     cdef cppclass CPrefixes "projection::Prefixes":
         u32 variables
         CPrefixes(u32, const i32* place, const double* odds, const i32* literals, const i64* starts, i64) except +
@@ -25,6 +27,7 @@ cdef extern from "projection/prefixes.h" namespace "projection" nogil:
         double estimate(const Course&) except +
         bint improve(Course&) except +
 
+LANES = SHEET_LANES  # the particles of one sheet
 MOST_LOG_ODDS = 100  # so that no weight underflows within a stage
 
 

@@ -49,7 +49,7 @@ def _auditors(problem: Problem, method: str, run: Run) -> dict[Task, Role]:
     roles: dict[Task, Role] = {Restarts("exact", partial(_search, problem, run)): policy.AUDITING_SEARCH}
     for key, (name, make) in enumerate(problem.rivals().items()):
         if policy.kind_of(name) != policy.kind_of(method):
-            roles[_sampler(problem, name, make, run.branch(key).risking(_EACH_RISK))] = policy.AUDITOR
+            roles[_sampler(problem, name, make, run.branch(key).with_bound_share(_EACH_RISK))] = policy.AUDITOR
     if "splitting" not in (*problem.rivals(), policy.kind_of(method)):
         roles[_tempered_formula(problem, run)] = policy.AUDITOR
     roles[through_formula(problem, run)] = policy.AUDITING_FORMULA
@@ -72,11 +72,11 @@ def _auto(problem: Problem, run: Run) -> Task:
     roles: dict[Task, Role] = {}
     formula_answers = may_use_formula(problem, run) and (needs_proof or not problem.distrusts_formula)
     rivals, formula_leads = problem.rivals(), problem.suits_formula and formula_answers
-    on_formula = run.risking(policy.FORMULA_RISK) if formula_answers else run.for_audit()
+    on_formula = run.with_bound_share(policy.FORMULA_RISK) if formula_answers else run.for_audit()
     for key, (name, make) in enumerate(rivals.items()):
         role = policy.SECOND_SAMPLER if key else policy.SAMPLER
         role = role if formula_leads else replace(role, start=0)  # the problem's own search has had its head start
-        roles[_sampler(problem, name, make, run.branch(key).risking(_EACH_RISK))] = role
+        roles[_sampler(problem, name, make, run.branch(key).with_bound_share(_EACH_RISK))] = role
     roles[search] = policy.RESTARTED_SEARCH
     if "splitting" not in rivals:  # within the formula's portfolio it would get too little to object
         roles[_tempered_formula(problem, run)] = policy.SECOND_SAMPLER if formula_answers else policy.AUDITOR
@@ -113,7 +113,7 @@ def through_formula(problem: Problem, run: Run) -> Task:
 
 
 def _tempered_formula(problem: Problem, run: Run) -> Task:
-    return _on_formula("splitting", _tempered, problem, run.branch(_TEMPERING_BRANCH).risking(_EACH_RISK))
+    return _on_formula("splitting", _tempered, problem, run.branch(_TEMPERING_BRANCH).with_bound_share(_EACH_RISK))
 
 
 def _on_formula(name: str, make: FormulaMaker, problem: Problem, run: Run) -> Task:

@@ -24,6 +24,6 @@ def auditors(formula: Formula, run: Run, method: str, structure: Structure | Non
 
     roles: dict[Task, Role] = {Deferred("exact", search): policy.AUDITING_SEARCH}
     for name, (role, _) in ENTRIES.items():
-        if role.turn and policy.kind_of(name) != policy.kind_of(method):
+        if role.min_work_before_stop and policy.kind_of(name) != policy.kind_of(method):
             roles[entry(name, formula, preprocessed, run)] = replace(role, answers=False)
     return roles

@@ -25,7 +25,7 @@ class Backbone(Task):
 
     def advance(self, work: float) -> None:
         passes = Passes(self._clauses, self._roles, self._stop)
-        passes.sweep(int(self._effort), equivalences=False)
+        passes.sat_sweep(int(self._effort), equivalences=False)
         self._clauses = clauses = Clauses(*passes.result()[:2])
         units = clauses.literals[clauses.starts[:-1][clauses.lengths == 1]]
         self.fixed[np.abs(units)] = np.sign(units)

@@ -14,7 +14,6 @@ import satcount
 from satcount.errors import InputError, located
 from satcount.formats.checkpoint_file import Checkpoint, read_checkpoint, write_checkpoint
 from satcount.formats.output import check_target, remove_leftovers
-from satcount.options import Option
 from satcount.options.run import CHECKPOINT
 from satcount.results.estimate import Estimate, merit
 from satcount.schedule.fingerprint import Fingerprints, Unidentifiable
@@ -54,7 +53,7 @@ def _opened(problem: object, run: Run) -> Checkpoint:
     if os.path.exists(path) and not os.path.isfile(path):
         raise InputError(f"{CHECKPOINT.flag} needs an ordinary file", name)
     try:
-        marks = {option.name: fingerprint(_plain(value)) for option, value in options.items() if _is_fixed(option)}
+        marks = {option: fingerprint(_plain(options[option])) for option in options.keys() - _FREE_OPTIONS}
         fresh = Checkpoint(fingerprint(problem), marks, _code())
     except Unidentifiable as error:
         raise InputError(
@@ -68,10 +67,6 @@ def _opened(problem: object, run: Run) -> Checkpoint:
         run.warn(located(_OTHER_RELEASE, name, None))
     remove_leftovers(path)
     return replace(found, code=fresh.code)
-
-
-def _is_fixed(option: Option[Any]) -> bool:
-    return option.name not in _FREE_OPTIONS
 
 
 def _plain(value: Any) -> Any:

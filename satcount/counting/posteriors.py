@@ -16,13 +16,13 @@ from satcount.kernels.elimination.buckets import BucketTree
 from satcount.methods.elimination.bound import Bound, Keeping
 from satcount.methods.elimination.model import Model
 from satcount.methods.elimination.task import METHOD, Elimination
-from satcount.methods.importance.tilting import Reals, effective_size, normalised
 from satcount.results.estimate import Estimate
 from satcount.schedule import policy
 from satcount.schedule.portfolio import Portfolio
 from satcount.schedule.run import Run
 from satcount.schedule.scheduler import epochs, is_settled
 from satcount.schedule.task import Task
+from satcount.statistics.log_weights import Reals, effective_size, normalised
 from satcount.workers.recipe import Recipe
 
 
@@ -60,7 +60,7 @@ class _KeepingLeaves(Elimination):
 
     def walks_of(self, bound: Bound) -> Recipe:
         digest = partial(_digest, bound.model.graph.first_values)
-        return replace(bound.search(whole=False), extra=digest).recipe(self.run, self.name)
+        return replace(bound.search(count_is_integer=False), extra=digest).recipe(self.run, self.name)
 
     def review(self) -> None:
         """What is exact has to be read before the task is closed."""

@@ -9,10 +9,10 @@ from numpy.typing import NDArray
 
 from satcount.cnf.formula import Formula
 from satcount.methods.circuits.shares import Shares
-from satcount.methods.importance.tilting import Reals, effective_size, normalised
 from satcount.methods.sampling.leaves import Leaves
 from satcount.results.estimate import Estimate
 from satcount.statistics.intervals import student_quantile
+from satcount.statistics.log_weights import Reals, effective_size, normalised
 from satcount.statistics.tally import Tally
 from satcount.workers.recipe import Seed
 

@@ -45,7 +45,9 @@ class _Enumeration(Task):
         log_found = math.fsum(map(numbers.log_of, found))
         if self.finished:
             total = numbers.product(found)
-            known = total if isinstance(total, int) else total_from_log(log_found, self._variables, whole=False)
+            known = (
+                total if isinstance(total, int) else total_from_log(log_found, self._variables, count_is_integer=False)
+            )
             if known is not None:
                 return Estimate.exactly(known, self.name)
         return Estimate.at_least(log_found, self.name, _UNFINISHED)

@@ -24,6 +24,10 @@ METHODS = tuple(dict.fromkeys([*MAKERS, *ENTRIES]))
 ORACLES = ("glucose4", "glucose3", "minisat22", "maplechrono", "maplecm", "cadical153", "cadical195", "pycosat")
 
 METHOD = Option("method", str, "auto", "how to count", "-m", choices=METHODS)
+BUDGET: Option[int | None] = Option(
+    "budget", int, None, "keep this many nodes or particles (default: a number that grows)", metavar="B",
+    **between(1, 10**8),
+)  # fmt: skip
 SIMPLIFY = Option("simplify", bool, True, "hand the method the formula as read")
 ORACLE: Option[str | None] = Option(
     "oracle", str, None, "the SAT solver that is asked (default: the best for each task)", choices=ORACLES

@@ -84,7 +84,8 @@ class Options:
             raise TypeError(f"unknown option {name!r}; the options are {', '.join(known)}")
         values = {name: option.checked(given.get(name)) for name, option in known.items()}
         self._values = {name: value for name, value in values.items() if value is not None}
-        self._table = known
+        self._defaults = {name: option.default for name, option in known.items()}
+        self._choices = {name: option.choices or () for name, option in known.items()}
         self._given = {name for name, value in given.items() if value is not None}
 
     def __getitem__(self, option: Option[T]) -> T:
@@ -103,16 +104,13 @@ class Options:
         return option.name in self._given
 
     def offers(self, name: str, choice: str | None = None) -> bool:
-        option = self._table.get(name)
-        return option is not None and (choice is None or choice in (option.choices or ()))
+        return name in self._choices and (choice is None or choice in self._choices[name])
 
     def named(self, name: str) -> Any:
         """None where there is no such option."""
         return self._values.get(name)
 
-    def changed(self) -> dict[Option[Any], Any]:
-        """The values that are not their options' defaults."""
-        values = {option: self[option] for option in self._table.values()}
-        return {
-            o: value for o, value in values.items() if value is not None and (o.default is None or value != o.default)
-        }
+    def changed(self) -> dict[str, Any]:
+        """By name, the values that are not their options' defaults."""
+        defaults = self._defaults
+        return {name: each for name, each in self._values.items() if defaults[name] is None or each != defaults[name]}

@@ -23,7 +23,7 @@ class Applicant(Deferred):
             self.finished = self.task is None
 
     def _funded(self) -> Task | None:
-        run = self._run.proving(self._share) if self._proves else self._run.risking(self._share)
+        run = self._run.with_delta_share(self._share) if self._proves else self._run.with_bound_share(self._share)
         drawn, task = run.risk, self._make_with(run)
         if task is not None and self._share and not task.finished:
             task.advance(0)

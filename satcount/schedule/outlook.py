@@ -14,7 +14,7 @@ _RECEDING = 1.3  # over a doubling of the work: an end that moves further is no 
 _MOVING = math.log(1.1)  # of a bound, over the second half of the run
 _FEWEST_SECONDS = 2  # of a run that says anything about a longer one
 _LONG, _HOPELESS = 600, 365 * 86400
-_MARGIN = 1.5  # of the time limit to suggest
+_MARGIN, _SLACK = 1.5, 1.1  # of the time limit and the epsilon to suggest
 
 
 class _Moment(NamedTuple):
@@ -80,7 +80,7 @@ class Outlook:
 
     def _with_forecast(self, best: Estimate, seconds: float, left: float) -> str:
         has_interval = best.log_interval is not None and self._is_strong_enough(best)
-        looser = f"--epsilon {float(f'{_MARGIN * math.expm1(best.log_spread):.1g}'):g}" if has_interval else ""
+        looser = f"--epsilon {float(f'{_SLACK * math.expm1(best.log_spread):.2g}'):g}" if has_interval else ""
         if left > _HOPELESS:
             way_out = f" {looser} is within reach." if looser else self._other(best)
             return f"More time will not help: at this pace it needs about {short_duration(left)}.{way_out}"

@@ -136,8 +136,8 @@ class Pilots(Task):
 
     def owes_checks(self) -> bool:
         is_waiting = any(entrant.running and entrant.trial is None for entrant in self.entrants)
-        turn = policy.PILOT_OF_LATECOMER if is_waiting else policy.PILOT_BEFORE_INTERVAL
-        return not self.finished and self.allowance <= turn
+        min_work_before_stop = policy.PILOT_OF_LATECOMER if is_waiting else policy.PILOT_BEFORE_INTERVAL
+        return not self.finished and self.allowance <= min_work_before_stop
 
     def _rounds(self) -> Iterator[None]:
         """Pauses after each replicate."""

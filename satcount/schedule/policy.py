@@ -1,4 +1,6 @@
-"""The rules by which work is shared, and all their numbers. Work is in roughly nanoseconds.
+"""The rules by which a portfolio and a race share their work, with their numbers. Work is in roughly nanoseconds.
+
+A method that schedules steps of its own has its rules beside it: methods/exact/engines.py, methods/elimination/task.py.
 
 1. Work is handed out in epochs, each a fixed share of all work so far. So an hour buys more of everything.
 2. Every task has a role, and the role's share is the least that the task gets. None is ever starved. Once there is an
@@ -35,7 +37,7 @@ class Role:
     share: float
     strongest: Guarantee  # that it can lead to; a role that cannot meet --require only leaves something to report
     start: float = 0  # the work that the others have had before it gets any
-    turn: float = 0  # the work that it is owed before an interval ends the run
+    min_work_before_stop: float = 0  # the work that it is owed before an interval ends the run
     answers: bool = True  # if not, it gets only its turn, and what it finds can only speak for or against the others
     may_complete: bool = False  # though it is no search, it may end with the exact count
     risk: float = 0  # the share of what is left of delta that a member of a formula's portfolio draws, if it applies
@@ -45,26 +47,32 @@ FIRST_SEARCH = 20e6  # before preprocessing, which is of no use to an easy formu
 LEAST_SEARCH_PER_LITERAL = 50  # of a search that ends
 SEARCH_HEAD_START = 120e6  # most formulas that complete search counts at all, it counts within this
 
-SEARCH = Role(1.0, "exact", turn=400e6)
-SAMPLER = Role(0.5, "interval", SEARCH_HEAD_START, turn=150e6, risk=0.1)
-SECOND_SAMPLER = Role(0.2, "interval", SEARCH_HEAD_START, turn=150e6, risk=0.1)  # its forecast says when it leads
+SEARCH = Role(1.0, "exact", min_work_before_stop=400e6)
+SAMPLER = Role(0.5, "interval", SEARCH_HEAD_START, min_work_before_stop=150e6, risk=0.1)
+SECOND_SAMPLER = Role(
+    0.2, "interval", SEARCH_HEAD_START, min_work_before_stop=150e6, risk=0.1
+)  # its forecast says when it leads
 SIDE_SAMPLER = Role(0.2, "interval", SEARCH_HEAD_START, risk=0.05)  # it suits few formulas, and checks no other
 ASSISTANT = Role(0.1, "exact", 1e9)  # what pays only on hard formulas
 ORACLE = Role(0.1, "exact", 400e6)  # its forecast raises its share where models are hard to find
-PROVER = Role(0.1, "pac", SEARCH_HEAD_START, turn=20e6, risk=0.35)  # hashing and simulation
-COVERAGE = Role(0.3, "pac", SEARCH_HEAD_START, turn=400e6, risk=0.4)  # few formulas split, and those fool samplers
-ELIMINATION = Role(0.15, "pac", SEARCH_HEAD_START / 4, turn=100e6, may_complete=True, risk=0.25)
+PROVER = Role(0.1, "pac", SEARCH_HEAD_START, min_work_before_stop=20e6, risk=0.35)  # hashing and simulation
+COVERAGE = Role(
+    0.3, "pac", SEARCH_HEAD_START, min_work_before_stop=400e6, risk=0.4
+)  # few formulas split, and those fool samplers
+ELIMINATION = Role(0.15, "pac", SEARCH_HEAD_START / 4, min_work_before_stop=100e6, may_complete=True, risk=0.25)
 DIAGRAMS = Role(0.6, "exact")  # beside a search, on the few formulas that are circuits with few inputs
 SIDE_SEARCH = Role(0.1, "exact", SEARCH_HEAD_START)  # a complete method that suits only some formulas
 GAINING = Role(1.0, "exact", 1e9)  # preprocessing, for as long as each effort leaves a markedly simpler formula
 ONLY = Role(1.0, "exact", risk=0.8)  # the method that was asked for by name; it may start again on a simpler formula
-AUDITOR = Role(0.0, "interval", turn=150e6, answers=False)
-AUDITING_SEARCH = Role(0.0, "pac", turn=150e6, answers=False)
+AUDITOR = Role(0.0, "interval", min_work_before_stop=150e6, answers=False)
+AUDITING_SEARCH = Role(0.0, "pac", min_work_before_stop=150e6, answers=False)
 
 # A problem that is not a formula has a search and samplers of its own. Its formula's whole portfolio is one task.
 RESTARTED_SEARCH = Role(0.15, "exact")  # it has had its head start, and cannot forecast
-FORMULA = Role(0.25, "pac", turn=280e6, may_complete=True)  # the turn pays for a small encoding and a start on it
-AUDITING_FORMULA = Role(0.0, "pac", turn=FORMULA.turn, answers=False)
+FORMULA = Role(
+    0.25, "pac", min_work_before_stop=280e6, may_complete=True
+)  # the turn pays for a small encoding and a start on it
+AUDITING_FORMULA = Role(0.0, "pac", min_work_before_stop=FORMULA.min_work_before_stop, answers=False)
 QUICK_SEARCH, LONG_SEARCH = 100e6, 6.4e9  # the head start of that search; the long one where a proof is required
 
 # What cannot pause is restarted. The last attempt has no limit, so only a lack of memory ends the restarts.

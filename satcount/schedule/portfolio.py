@@ -14,7 +14,7 @@ from satcount.schedule.task import Task
 
 
 class Portfolio(Scheduler):
-    """Each task has an account of its own for its proofs: see `Run.risking` and `Applicant`."""
+    """Each task has an account of its own for its proofs: see `Run.with_bound_share` and `Applicant`."""
 
     side_by_side = True
 
@@ -70,7 +70,9 @@ class Portfolio(Scheduler):
 
     def activity(self) -> str:
         """The forecast of complete search is told also while another task gets more of the work."""
-        searches = [task for task, role in self.roles.items() if role.turn and role.strongest == "exact"]
+        searches = [
+            task for task, role in self.roles.items() if role.min_work_before_stop and role.strongest == "exact"
+        ]
         tasks = [task for task in (self.busiest, *searches) if task and not task.finished]
         return "; ".join(dict.fromkeys(task.activity() for task in tasks)) or self.name
 
@@ -94,7 +96,7 @@ class Portfolio(Scheduler):
     def _is_search_ahead(self, task: Task) -> bool:
         """Whether it has counted more solutions than any other task guesses that there are."""
         role, counted = self.roles[task], task.finding().log_lower
-        if role.strongest != "exact" or not role.turn or counted is None:
+        if role.strongest != "exact" or not role.min_work_before_stop or counted is None:
             return False
         guesses = (other.finding().log_value for other in self.roles if other is not task)
         return all(guess is None or guess < counted for guess in guesses)
@@ -136,7 +138,7 @@ class Portfolio(Scheduler):
         ]
 
     def _is_owed(self, task: Task, claimant: Task | None, claim: Estimate) -> bool:
-        if task.work < self._turn(task, claimant, claim):
+        if task.work < self._work_owed(task, claimant, claim):
             return True
         if claimant is None or self._is_confirmed_outside or not is_lone(claim):
             return False
@@ -154,16 +156,16 @@ class Portfolio(Scheduler):
             return True
         return self.roles[task].strongest == "interval" and waited < policy.BLIND_WAIT
 
-    def _turn(self, task: Task, claimant: Task | None, claim: Estimate) -> float:
+    def _work_owed(self, task: Task, claimant: Task | None, claim: Estimate) -> float:
         role, finding = self.roles[task], task.finding()
         if role.strongest == "exact":
-            turn = role.turn / self.run.neighbours
-            longer = policy.PATIENCE_ON_COURSE * turn
-            return longer if task.work + task.work_left() <= longer else turn
+            min_work_before_stop = role.min_work_before_stop / self.run.neighbours
+            longer = policy.PATIENCE_ON_COURSE * min_work_before_stop
+            return longer if task.work + task.work_left() <= longer else min_work_before_stop
         if claimant is None or claim.log_interval is None:
             return 0
-        if role.strongest == "pac" or not role.turn:
-            return role.turn
+        if role.strongest == "pac" or not role.min_work_before_stop:
+            return role.min_work_before_stop
         if finding.log_value is not None and finding.log_value > claim.log_interval[1] + policy.SUSPICIOUS_GAP:
-            return role.turn + policy.LONGEST_DISPUTE * claimant.work
-        return 0 if agrees(claim, finding) else role.turn + policy.TURN_GROWTH * claimant.work
+            return role.min_work_before_stop + policy.LONGEST_DISPUTE * claimant.work
+        return 0 if agrees(claim, finding) else role.min_work_before_stop + policy.TURN_GROWTH * claimant.work

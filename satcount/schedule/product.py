@@ -27,7 +27,9 @@ class Product(Pieces):
             delta=run.delta * share,
             count_neighbours=lambda: run.neighbours * max(1, self._unfinished),
         )
-        self.factors = [make(each.branch(key).risking(1 / (len(makers) - key))) for key, make in enumerate(makers)]
+        self.factors = [
+            make(each.branch(key).with_bound_share(1 / (len(makers) - key))) for key, make in enumerate(makers)
+        ]
         self.review()
 
     def review(self) -> None:

@@ -36,9 +36,9 @@ class Race(Scheduler):
         tally_of: Callable[[Recipe, tuple[int, ...]], Tally] = Tally,
         pilots_forecast: bool = False,
     ) -> None:
-        super().__init__(run.risking(1))
+        super().__init__(run.with_bound_share(1))
         self.name, self._tally_of, self._pilots_forecast = name, tally_of, pilots_forecast
-        self.pilots = Pilots(name, strategies, self.run.risking(0.5 if has_pilots else 0))
+        self.pilots = Pilots(name, strategies, self.run.with_bound_share(0.5 if has_pilots else 0))
         self.fresh_runs: dict[Entrant, Sampling] = {}
         if not has_pilots:
             self.pilots.finished = True
@@ -58,7 +58,7 @@ class Race(Scheduler):
         if entrant not in self.fresh_runs and (recipe := entrant.strategy.recipe(self.pilots.log_guess, NO_LIMIT)):
             if entrant.trial and recipe.first_budget < recipe.last_budget:
                 recipe = replace(recipe, first_budget=max(1, entrant.trial.budget // 2))
-            run = self.run.risking(1 / (len(self.pilots.entrants) - len(self.fresh_runs)))
+            run = self.run.with_bound_share(1 / (len(self.pilots.entrants) - len(self.fresh_runs)))
             self.fresh_runs[entrant] = Sampling(self._tally_of(recipe, (entrant.number,)), run)
 
     @property
@@ -79,10 +79,12 @@ class Race(Scheduler):
 
     def hear(self, finding: Estimate) -> None:
         """A rough strategy may be the only one to see what a lone interval has missed, so it is called back."""
-        interval, spokesman = self.finding().log_interval, self.spokesman
+        interval, reported_strategy = self.finding().log_interval, self.reported_strategy
         top = interval[1] + policy.SUSPICIOUS_GAP if interval and is_lone(finding) else math.inf
         for entrant in self.pilots.entrants:
-            entrant.is_above = entrant is not spokesman and bool(entrant.trial and entrant.trial.pool.log_mean > top)
+            entrant.is_above = entrant is not reported_strategy and bool(
+                entrant.trial and entrant.trial.pool.log_mean > top
+            )
             entrant.running |= entrant.is_above
 
     def shares(self) -> dict[Task, float]:
@@ -96,7 +98,7 @@ class Race(Scheduler):
         return shares | {leading: policy.RUNS_PER_PILOT_TRUSTED if is_trusted else policy.RUNS_PER_PILOT_IN_DOUBT}
 
     @property
-    def spokesman(self) -> Entrant | None:
+    def reported_strategy(self) -> Entrant | None:
         """Whose fresh runs to report: the leader's, unless it has only just taken over from a sound one."""
         least = self.pilots.vouched.log_least
         sound = [each for each, runs in self.fresh_runs.items() if runs.work and runs.tally.pool().log_mean >= least]
@@ -108,7 +110,7 @@ class Race(Scheduler):
     @property
     def tally(self) -> Tally | None:
         """The fresh runs behind its finding."""
-        return self.fresh_runs[self.spokesman].tally if self.spokesman else None
+        return self.fresh_runs[self.reported_strategy].tally if self.reported_strategy else None
 
     @property
     def complete(self) -> Replicate | None:
@@ -120,20 +122,20 @@ class Race(Scheduler):
         findings = [self.pilots.finding(), *(runs.finding() for runs in self.fresh_runs.values())]
         if exact := next((finding for finding in findings if finding.guarantee == "exact"), None):
             return exact
-        spokesman, finding = self.spokesman, findings[0]
-        if spokesman and (fresh := self.fresh_runs[spokesman].finding()).log_value is not None:
-            finding = fresh.noting(strategy=spokesman.strategy.name)
+        reported_strategy, finding = self.reported_strategy, findings[0]
+        if reported_strategy and (fresh := self.fresh_runs[reported_strategy].finding()).log_value is not None:
+            finding = fresh.noting(strategy=reported_strategy.strategy.name)
         if finding.log_value is None:
             return finding
-        evidence = self.pilots.evidence(against=spokesman)
+        evidence = self.pilots.evidence(against=reported_strategy)
         lowers = [each.log_lower for each in findings if each.log_lower is not None]
         evidence = max(evidence, finding.evidence or evidence)
         finding = replace(finding, log_lower=max(lowers, default=None), evidence=evidence)
         return cross_examined(finding, [finding])
 
     def work_left(self) -> float:
-        if spokesman := self.spokesman:
-            return self.fresh_runs[spokesman].work_left()
+        if reported_strategy := self.reported_strategy:
+            return self.fresh_runs[reported_strategy].work_left()
         return self.pilots.work_left() if self._pilots_forecast else math.inf
 
     def activity(self) -> str:

@@ -58,6 +58,6 @@ class _ForecastRace(Race, Generic[Found]):
         self._entrant = entrant
 
     def work_left(self) -> float:
-        if self.spokesman is None and self.work < self._entrant.forecast:
+        if self.reported_strategy is None and self.work < self._entrant.forecast:
             return self._entrant.forecast - self.work
         return super().work_left()

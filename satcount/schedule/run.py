@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 class Run:
     options: Options
     epsilon: float
-    delta: float  # of a statistical interval; for a task that was given its run by `proving`, of its proofs
+    delta: float  # of a statistical interval; for a task that was given its run by `with_delta_share`, of its proofs
     account: Account  # what its proofs may risk. A branch has the same one
     stop: Stop
     workers: Workers
@@ -57,19 +57,19 @@ class Run:
     def silent(self) -> "Run":
         return replace(self, publish=lambda estimate: None, pace=lambda work, work_left: None)
 
-    def risking(self, share: float) -> "Run":
-        """A run with an account of its own, for which it draws this share of what is left in this one's."""
+    def with_bound_share(self, share: float) -> "Run":
+        """A run whose proven bounds may fail with this share of the chance that is left in this one's account."""
         return replace(self, account=Account(self.account.draw(share)))
 
-    def proving(self, share: float) -> "Run":
-        """The same for a task all of whose claims are proofs."""
-        run = self.risking(share)
+    def with_delta_share(self, share: float) -> "Run":
+        """The same for a task all of whose claims are proofs: that share is then its whole delta."""
+        run = self.with_bound_share(share)
         return replace(run, delta=run.risk)
 
     def for_audit(self) -> "Run":
         """A run for the tasks that check this one's method: quiet, and free of that method's options."""
         quiet = replace(self.branch(1 << 15).silent(), say=lambda line: None)
-        return replace(quiet, options=self.options.only(MEMORY, SEED)).risking(AUDIT_RISK)
+        return replace(quiet, options=self.options.only(MEMORY, SEED)).with_bound_share(AUDIT_RISK)
 
     @property
     def risk(self) -> float:

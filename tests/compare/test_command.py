@@ -9,6 +9,7 @@ import subprocess
 import sys
 import time
 from decimal import Decimal
+from importlib.metadata import distributions
 from pathlib import Path
 
 import pytest
@@ -93,8 +94,8 @@ def test_tididi_is_a_peer(folder):
 
 
 def test_the_peers_count_and_approxmc_refuses_weights(folder):
-    pytest.importorskip("pyganak")
-    pytest.importorskip("pyapproxmc")
+    if not {"pyganak", "pyapproxmc"} <= {each.name for each in distributions()}:  # an import may find our drop-in
+        pytest.skip("the peers are not installed")
     (folder / "small" / "w.cnf").write_text("p cnf 2 1\nc p weight 1 0.25 0\nc p weight 2 0.5 0\n1 2 0\n")
     (folder / "counts.tsv").write_text("path\tcount\nsmall/a.cnf\t22\nsmall/w.cnf\t0.625\n")
     runs = compare(folder, "--known", "counts.tsv", "--peers", "ganak,approxmc", "-j", 2)["runs"]

@@ -4,11 +4,12 @@ import satcount
 from satcount.methods.entries import ENTRIES
 from support.formulas import random_clauses
 
+FOR_OTHER_FORMULAS = {"coverage", "witnesses", "tilting", "diagrams", "forward-checking", "cutset"}
 CLAUSES = random_clauses(14, 30, seed=2)
 TWO_PARTS = [*CLAUSES, *([literal + (14 if literal > 0 else -14) for literal in clause] for clause in CLAUSES)]
 
 
-@pytest.mark.parametrize("method", sorted(ENTRIES.keys() - {"coverage", "witnesses", "tilting"}))
+@pytest.mark.parametrize("method", sorted(ENTRIES.keys() - FOR_OTHER_FORMULAS))
 @pytest.mark.parametrize("parts", [1, 2])
 def test_a_member_of_auto_can_be_named(method, parts):
     clauses = TWO_PARTS if parts == 2 else CLAUSES

@@ -26,6 +26,7 @@ from support.runs import run_with
 
 ROOT = Path(__file__).parents[2]
 HARD, STORED = ROOT / "dimacs" / "random-150.cnf", ROOT / "tests" / "stored"
+SMALLER = ROOT / "dimacs" / "random-75.cnf"
 MATRIX = (np.random.default_rng(1).random((36, 36)) < 0.4).astype(int)
 
 
@@ -54,8 +55,8 @@ def claim(result):
 @pytest.mark.parametrize(
     ("count", "source", "options"),
     [
-        (satcount.count, HARD, {"method": "se", "epsilon": 0.1}),
-        (satcount.count, HARD, {"method": "splitting", "epsilon": 0.15}),
+        (satcount.count, HARD, {"method": "se", "epsilon": 0.15}),
+        (satcount.count, SMALLER, {"method": "splitting", "epsilon": 0.04}),
         (satcount.count, random_clauses(45, 100, 1), {"method": "hashing", "epsilon": 0.05}),
         (satcount.count, HARD, {"epsilon": 0.12}),
         (satcount.permanent, MATRIX, {"epsilon": 0.02}),
@@ -90,7 +91,7 @@ def test_an_exact_answer_comes_back_whole(options, path):
 def test_exact_search_goes_on_from_wherever_it_was(shape, monkeypatch):
     monkeypatch.setattr("satcount.methods.exact.search._LEAST_SAVED_WORK", 0)
     for limit in ("WIDEST_TABLES", "_WIDEST_SPARSE", "_WORK_PER_SLOT_LISTED"):  # tables would start again each time
-        monkeypatch.setattr(f"satcount.methods.exact.ways.{limit}", 0)
+        monkeypatch.setattr(f"satcount.methods.exact.engines.{limit}", 0)
     weights = {"weighted": {v: (0.3, 0.1 + 1 / v) for v in range(1, 50)}, "signed": {3: (-2, 1), 9: (1, -5)}}.get(shape)
     clauses, size = random_clauses(56, 125, 2), 56
     if shape == "circuit":

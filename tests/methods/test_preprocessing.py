@@ -1,5 +1,6 @@
 import random
 from dataclasses import replace
+from functools import partial
 
 import pytest
 
@@ -64,7 +65,9 @@ def portfolio_with(first, formula=CIRCUIT, others=None):
     def noting(make):
         return lambda structure, run: deltas.append(run.delta) or make(structure, run)
 
-    member = Member("exact", policy.ONLY, run, noting(lambda structure, run: first), noting(search_of))
+    member = Member(
+        "exact", policy.ONLY, run, noting(lambda structure, run: first), noting(partial(search_of, formula))
+    )
     return Inprocessing("exact", formula, run, [member], others or {}), run, deltas
 
 

@@ -41,10 +41,10 @@ def test_a_total_from_logarithms_has_only_right_digits(steps):
     for index in range(steps):
         log_total += math.log(2 + index % 7)
     truth = math.prod(2 + index % 7 for index in range(steps))
-    assert total_from_log(log_total, steps, whole=True) == (truth if steps <= 10 else None)
-    real = total_from_log(log_total, steps, whole=False)
+    assert total_from_log(log_total, steps, count_is_integer=True) == (truth if steps <= 10 else None)
+    real = total_from_log(log_total, steps, count_is_integer=False)
     assert abs(real / Decimal(truth) - 1) < 10.0 ** (1 - len(real.as_tuple().digits))
 
 
 def test_a_real_total_with_few_digits_is_not_exact():
-    assert total_from_log(1e7, 10**6, whole=False) is None
+    assert total_from_log(1e7, 10**6, count_is_integer=False) is None

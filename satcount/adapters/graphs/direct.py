@@ -48,7 +48,7 @@ class TreeProblem(Problem):
     def _swept(self, run: Run, work: float) -> Number | None:
         sweep = self.sweep(run)
         total = sweep.total(work, run.memory_bytes // 3, run.stop) if sweep else None
-        return total_from_log(total, _SWEEP_STEPS, whole=False) if isinstance(total, float) else total
+        return total_from_log(total, _SWEEP_STEPS, count_is_integer=False) if isinstance(total, float) else total
 
     def samplers(self) -> Mapping[str, Maker]:
         return {"se": self._race_of_guides}
@@ -71,10 +71,10 @@ class TreeProblem(Problem):
         return Deferred("se", lambda: race, with_importance)
 
 
-def total_of(tree: Tree, work: float, whole: bool, run: Run) -> Number | None:
-    """By search of the whole tree. None if that takes more work, or a `whole` total is not known to the last digit."""
+def total_of(tree: Tree, work: float, count_is_integer: bool, run: Run) -> Number | None:
+    """By search of the whole tree. None if that takes more work, or an integer total is not known to the last digit."""
     walked = exhaust(tree, work, run.memory_bytes // 3, run.stop)
     if walked is None:
         return None
     log_total, integer, nodes = walked
-    return total_from_log(log_total, nodes, whole) if integer is None else integer
+    return total_from_log(log_total, nodes, count_is_integer) if integer is None else integer

@@ -93,7 +93,7 @@ def _bethe(graph: Adjacency, scaled: Reals, needs: Indices, optional: int, stop:
 
 
 def factor_searches(
-    graph: Adjacency, stop: Stop, whole: bool, need: ArrayLike = 1, optional: int = 0, **more: Any
+    graph: Adjacency, stop: Stop, count_is_integer: bool, need: ArrayLike = 1, optional: int = 0, **more: Any
 ) -> Searches:
     """`more` goes to FactorTree. With a `witness` there, each guide runs both with the oracle and without."""
     needs = np.full(graph.size, need, np.int32)
@@ -102,21 +102,27 @@ def factor_searches(
     branching = int(graph.degrees.max()) + 1
 
     def search(arriving: Reals, **settings: Any) -> TreeSearch:
-        return TreeSearch(partial(tree, Messages.of(graph, scaled, arriving), **settings), branching, whole=whole)
+        return TreeSearch(
+            partial(tree, Messages.of(graph, scaled, arriving), **settings),
+            branching,
+            count_is_integer=count_is_integer,
+        )
 
     guides = {"bethe": _bethe(graph, scaled, needs, optional, stop)} | ({} if optional else {"sinkhorn": scaled})
     searches = {name: search(arriving) for name, arriving in guides.items()}
     if "witness" in more:
         searches |= {f"{name} without the oracle": search(arriving, witness=None) for name, arriving in guides.items()}
-        searches["bethe with the surest vertices first"] = _surest_first(graph, guides["bethe"], scaled, whole)
+        searches["bethe with the surest vertices first"] = _surest_first(
+            graph, guides["bethe"], scaled, count_is_integer
+        )
     return searches | {"uniform": search(scaled, guided=False)}
 
 
-def _surest_first(graph: Adjacency, arriving: Reals, scaled: Reals, whole: bool) -> TreeSearch:
+def _surest_first(graph: Adjacency, arriving: Reals, scaled: Reals, count_is_integer: bool) -> TreeSearch:
     """Perfect matchings, from the vertices whose weight sits on the fewest edges. It suits uneven weights."""
     order = np.argsort(-np.bincount(graph.tails, scaled**2), kind="stable")
     numbered = replace(graph, values=np.arange(len(scaled), dtype=np.float64)).on(order)
     arcs = numbered.values.astype(np.int64)
     messages = Messages.of(numbered, scaled[arcs], arriving[arcs])
     tree = partial(FactorTree, numbered, np.log(graph.values[arcs]), messages, np.ones(graph.size, np.int32))
-    return TreeSearch(tree, int(graph.degrees.max()) + 1, whole=whole)
+    return TreeSearch(tree, int(graph.degrees.max()) + 1, count_is_integer=count_is_integer)

@@ -52,8 +52,8 @@ def work_of(rows: int) -> float:
 class Glynn:
     """Every entry above 0 is in some perfect matching."""
 
-    def __init__(self, matrix: Reals, whole: bool) -> None:
-        self._matrix, self._whole = matrix, whole
+    def __init__(self, matrix: Reals, count_is_integer: bool) -> None:
+        self._matrix, self._count_is_integer = matrix, count_is_integer
         self._ends: tuple[Decimal, Decimal] | None = None
         self.least_work = work_of(len(matrix))
 
@@ -63,7 +63,7 @@ class Glynn:
         if low <= 0:
             return None
         middle = WIDE.divide(WIDE.add(low, high), 2)
-        if self._whole:
+        if self._count_is_integer:
             if (value := self._integer_between(math.floor(low), math.ceil(high), work, stop)) is not None:
                 return Estimate.exactly(value, "exact")
         elif (digits := _digits(low, high)) >= _FEWEST_DIGITS:

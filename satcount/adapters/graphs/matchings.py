@@ -100,11 +100,11 @@ class Matchings(TreeProblem):
 
     def searches(self, run: Run) -> Searches:
         if self._searches is None:
-            graph, whole = self.graph, self.task == "mc"
+            graph, count_is_integer = self.graph, self.task == "mc"
             if self.witness is None:
-                self._searches = factor_searches(graph, run.stop, whole, optional=1)
+                self._searches = factor_searches(graph, run.stop, count_is_integer, optional=1)
             else:
-                self._searches = factor_searches(self._matchable, run.stop, whole, witness=self.witness)
+                self._searches = factor_searches(self._matchable, run.stop, count_is_integer, witness=self.witness)
         return self._searches
 
 

@@ -31,15 +31,15 @@ def may_be_planar(graph: Adjacency) -> bool:
 class Kasteleyn:
     """For a graph that has a perfect matching. Real weights are read as the decimals that they print as."""
 
-    def __init__(self, graph: Adjacency, whole: bool) -> None:
+    def __init__(self, graph: Adjacency, count_is_integer: bool) -> None:
         from scipy.sparse.csgraph import reverse_cuthill_mckee
 
         self._graph = graph = graph.on(reverse_cuthill_mckee(graph.as_scipy(), symmetric_mode=True))
-        self._whole, self._band = whole, int((graph.targets - graph.tails).max())
+        self._count_is_integer, self._band = count_is_integer, int((graph.targets - graph.tails).max())
         self._is_planar = True  # as far as is known
         distinct, self._kinds = np.unique(graph.values, return_inverse=True)
         weights = [WIDE.normalize(Decimal(repr(weight))) for weight in distinct.tolist()]
-        self._places = 0 if whole else max(-int(weight.as_tuple().exponent) for weight in weights)
+        self._places = 0 if count_is_integer else max(-int(weight.as_tuple().exponent) for weight in weights)
         self._weights = [int(WIDE.scaleb(weight, self._places)) for weight in weights]
 
         # By Hadamard's inequality, as the square of the Pfaffian is the determinant.
@@ -70,7 +70,7 @@ class Kasteleyn:
 
         residues = ((residue(prime), prime) for prime in primes_for(self._bits + 2))
         total = abs(least_with_residues(-(1 << self._bits), residues))
-        if self._whole:
+        if self._count_is_integer:
             return Estimate.exactly(total, "exact")
         real = WIDE.scaleb(numbers.as_decimal(total), -self._places * graph.size // 2)
         return Estimate.exactly(numbers.rounded(real, _DIGITS), "exact")

@@ -11,11 +11,11 @@ from satcount.kernels.stop import Stop
 from satcount.methods.importance.families import refitted
 from satcount.methods.importance.learning import Learner
 from satcount.methods.importance.options import LEARNING_RATE
-from satcount.methods.importance.tilting import effective_size, normalised
-from satcount.methods.se.options import BUDGET
+from satcount.methods.options import BUDGET
 from satcount.results.estimate import Estimate
 from satcount.schedule.run import Run
 from satcount.schedule.sampling import Sampling
+from satcount.statistics.log_weights import effective_size, normalised
 from satcount.workers.recipe import Recipe, Replicate, Seed
 
 _FLOOR = 0.02

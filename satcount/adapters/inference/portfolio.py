@@ -36,9 +36,13 @@ class NetworkPortfolio(Portfolio):
         if method == "exact":
             self.enter(Growth(method, models, False, run, Keeping.FOR_GUIDE), _TABLES)
         else:
-            self.enter(Elimination(METHOD, models, False, run.branch(0).silent().proving(_TABLES_RISK)), _TABLES)
+            self.enter(
+                Elimination(METHOD, models, False, run.branch(0).silent().with_delta_share(_TABLES_RISK)), _TABLES
+            )
         if method == "auto":
-            self.enter(_splitting(graph, run.branch(1).silent().risking(_SPLITTING_RISK)), policy.SECOND_SAMPLER)
+            self.enter(
+                _splitting(graph, run.branch(1).silent().with_bound_share(_SPLITTING_RISK)), policy.SECOND_SAMPLER
+            )
         elif method == "se":
             self.roles |= auditors(graph, run)
 
@@ -51,7 +55,7 @@ class NetworkPortfolio(Portfolio):
 
     def review(self) -> None:
         if self._last_resort and self.work > self._search_role.start and self.finding().log_value is None:
-            self.enter(through_formula(self._last_resort, self.run.risking(1)), policy.SEARCH)
+            self.enter(through_formula(self._last_resort, self.run.with_bound_share(1)), policy.SEARCH)
             self._last_resort = None
 
 

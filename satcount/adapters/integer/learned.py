@@ -14,10 +14,10 @@ from satcount.kernels.stop import Stop
 from satcount.methods.importance.families import Categoricals, refitted
 from satcount.methods.importance.learning import Learner
 from satcount.methods.importance.options import LEARNING_RATE
-from satcount.methods.importance.tilting import Reals, effective_size
-from satcount.methods.se.options import BUDGET
+from satcount.methods.options import BUDGET
 from satcount.schedule.run import Run
 from satcount.schedule.sampling import Sampling
+from satcount.statistics.log_weights import Reals, effective_size
 from satcount.workers.recipe import Recipe, Replicate, Seed
 
 _HIGHEST_FLOOR = 0.1

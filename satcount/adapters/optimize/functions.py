@@ -16,8 +16,8 @@ from satcount.errors import InputError
 from satcount.formats.classes import is_instance
 from satcount.kernels.splitting.levels import ArrayModel
 from satcount.kernels.stop import Stop
-from satcount.methods.importance.tilting import Reals
 from satcount.options import Options
+from satcount.statistics.log_weights import Reals
 
 MAX_REALS = 1000
 

@@ -11,7 +11,7 @@ from satcount.errors import InputError
 from satcount.formats.graph import Graph
 from satcount.kernels.optimize.assignments import CutLandscape
 from satcount.kernels.optimize.tours import TourLandscape
-from satcount.methods.importance.tilting import Reals
+from satcount.statistics.log_weights import Reals
 
 _NEAR = 8  # cities that a move mostly joins to each one
 _LARGEST_ENTRY = 1e290  # sums of these stay finite

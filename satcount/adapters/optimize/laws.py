@@ -10,7 +10,7 @@ from satcount.adapters.optimize.space import Law, Point
 from satcount.kernels.optimize.tours import draw_permutations
 from satcount.kernels.stop import Stop
 from satcount.methods.importance.families import Bernoullis, Categoricals, refitted
-from satcount.methods.importance.tilting import Reals, effective_size
+from satcount.statistics.log_weights import Reals, effective_size
 
 _SMOOTHING = 0.6
 _MUTATIONS = 0.5  # values in a sample that still differ from those on which the law has settled

@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from satcount.adapters.options import READ_AS
-from satcount.methods.se.options import BUDGET
+from satcount.methods.options import BUDGET
 from satcount.methods.splitting.options import RARITY, SWEEPS
 from satcount.options import Option, between
 from satcount.options.run import JOBS, MEMORY, SEED, TIME_LIMIT, VERBOSE

@@ -12,11 +12,12 @@ from numpy.typing import NDArray
 from satcount.adapters.optimize.options import REPEATS, SEARCH
 from satcount.adapters.optimize.space import Point, Space
 from satcount.kernels.splitting.levels import Population
-from satcount.methods.importance.tilting import Reals, cross_entropy_tilt
-from satcount.methods.se.options import BUDGET
+from satcount.methods.importance.tilting import cross_entropy_tilt
+from satcount.methods.options import BUDGET
 from satcount.methods.splitting.engine import Splitting
 from satcount.methods.splitting.options import RARITY
 from satcount.schedule.run import Run
+from satcount.statistics.log_weights import Reals
 
 Found = tuple[Point, float]  # with its score
 

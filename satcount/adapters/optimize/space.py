@@ -12,8 +12,8 @@ from satcount.formats.program import Rational
 from satcount.kernels.optimize.landscape import Landscape
 from satcount.kernels.splitting.levels import LevelModel
 from satcount.kernels.stop import Stop
-from satcount.methods.importance.tilting import Reals
 from satcount.schedule.run import Run
+from satcount.statistics.log_weights import Reals
 from satcount.workers.recipe import Seed
 
 Point = NDArray[Any]

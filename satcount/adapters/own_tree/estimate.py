@@ -29,7 +29,7 @@ class _Expansion:
     children: Callable[[Any], Iterable[Any] | None]
     cost: Callable[[Any], Any] | None
     importance: Callable[[Any], Any] | None
-    whole: bool = field(default=True, init=False)  # every cost so far was an integer
+    count_is_integer: bool = field(default=True, init=False)  # every cost so far was an integer
     most_children: int = field(default=2, init=False)
 
     def __call__(self, node: Any) -> tuple[int | float, list[Any], list[float] | None]:
@@ -50,7 +50,7 @@ class _Expansion:
             raise InputError(f"cost() must give a finite number of 0 or more, but gives {cost!r} for {node!r:.200}")
         if isinstance(cost, numbers.Integral) or getattr(cost, "dtype", None) == "bool":
             return int(cost)
-        self.whole = False
+        self.count_is_integer = False
         return float(cost)
 
 
@@ -69,13 +69,13 @@ def estimate_cost(tree: Any, run: Run) -> Estimate:
     make_tree = partial(CallbackTree, root, expand, max(_LEAST_NODE_BYTES, 2 * sys.getsizeof(root)))
 
     def typed(estimate: Estimate) -> Estimate:
-        run.set_task("mc" if expand.whole else "wmc")
+        run.set_task("mc" if expand.count_is_integer else "wmc")
         return estimate
 
-    complete = TreeSearch(make_tree, whole=False).try_complete(run, _COMPLETE_NODES)
+    complete = TreeSearch(make_tree, count_is_integer=False).try_complete(run, _COMPLETE_NODES)
     if complete and complete.exact is not None:
         return typed(Estimate.exactly(complete.exact, "se"))
     # A level's list holds every child, kept or not.
     make_tree = partial(CallbackTree, root, expand, make_tree().state_bytes * (1 + expand.most_children // 3))
-    search = TreeSearch(make_tree, expand.most_children, _FIRST_BUDGET, whole=False)
+    search = TreeSearch(make_tree, expand.most_children, _FIRST_BUDGET, count_is_integer=False)
     return typed(estimate_mean(search.recipe(run), run.through(typed)))

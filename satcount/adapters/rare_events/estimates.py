@@ -8,7 +8,6 @@ import numpy as np
 from satcount.adapters.rare_events.importance import Integrand, MixtureLearner, importance_recipe
 from satcount.adapters.rare_events.levels import plan_independent
 from satcount.adapters.rare_events.mixture import Mixture
-from satcount.methods.importance.tilting import Reals
 from satcount.methods.splitting.engine import Plan
 from satcount.results.estimate import Estimate
 from satcount.schedule import policy
@@ -17,6 +16,7 @@ from satcount.schedule.run import Run
 from satcount.schedule.sampling import Sampling
 from satcount.schedule.scheduler import settle
 from satcount.schedule.task import converted
+from satcount.statistics.log_weights import Reals
 
 _PROBE_PARTICLES = 4096
 _SUSPECT_RATIO, _SUSPECT_SHARE = 1000, 0.005

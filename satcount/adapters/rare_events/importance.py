@@ -15,17 +15,11 @@ from satcount.adapters.rare_events.mixture import Fitter, Mixture, least_varianc
 from satcount.adapters.rare_events.options import MODES
 from satcount.adapters.user_function import UserFunction
 from satcount.kernels.stop import Stop
-from satcount.methods.importance.tilting import (
-    Reals,
-    cross_entropy_tilt,
-    effective_size,
-    flattened,
-    log_sum,
-    minxent_tilt,
-)
-from satcount.methods.se.options import BUDGET
+from satcount.methods.importance.tilting import cross_entropy_tilt, flattened, minxent_tilt
+from satcount.methods.options import BUDGET
 from satcount.methods.splitting.options import RARITY
 from satcount.schedule.run import Run
+from satcount.statistics.log_weights import Reals, effective_size, log_sum
 from satcount.workers.recipe import Recipe, Replicate, Seed
 
 _VALUES_PER_CALL = 1 << 16

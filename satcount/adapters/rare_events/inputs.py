@@ -11,7 +11,7 @@ from scipy.special import ndtr, ndtri
 from satcount.errors import InputError
 from satcount.kernels.rare_events.normal import interpolate
 from satcount.kernels.stop import Stop
-from satcount.methods.importance.tilting import Reals
+from satcount.statistics.log_weights import Reals
 
 MAX_INPUTS = 10_000
 

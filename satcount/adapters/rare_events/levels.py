@@ -15,13 +15,13 @@ from satcount.adapters.user_function import UserFunction
 from satcount.errors import InputError
 from satcount.kernels.rare_events.normal import NormalModel
 from satcount.kernels.splitting.levels import ArrayModel
-from satcount.methods.importance.tilting import Reals
 from satcount.methods.splitting.climb import log_product
 from satcount.methods.splitting.engine import Plan, Splitting, unreached
 from satcount.methods.splitting.options import SWEEPS
 from satcount.results.estimate import Estimate
 from satcount.schedule.run import Run
 from satcount.schedule.sampling import estimate_mean
+from satcount.statistics.log_weights import Reals
 
 Draw = Callable[[int, np.random.Generator], Any]
 Move = Callable[[NDArray[Any], float, np.random.Generator], Any]

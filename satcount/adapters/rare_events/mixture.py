@@ -11,7 +11,7 @@ from functools import cached_property
 import numpy as np
 
 from satcount.kernels.stop import Stop
-from satcount.methods.importance.tilting import Reals, effective_size
+from satcount.statistics.log_weights import Reals, effective_size
 
 _EM_ROUNDS = 8
 _FEWEST_SAMPLES = 12  # effective ones, for a component

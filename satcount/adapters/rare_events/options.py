@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
-from satcount.methods.se.options import BUDGET
+from satcount.methods.options import BUDGET
 from satcount.methods.splitting.options import CLONING, LEVELS, RARITY, SWEEPS
 from satcount.options import Option, between
 from satcount.options.run import DELTA, EPSILON, EXECUTOR, JOBS, MEMORY, PROGRESS, SCHEDULER, SEED, TIME_LIMIT, VERBOSE

@@ -30,7 +30,7 @@ class Bounds:
     steps: int = 1  # of rounded arithmetic behind `log_low`
 
     def estimate(self) -> Estimate:
-        if self.complete and (value := total_from_log(self.log_low, self.steps, whole=False)) is not None:
+        if self.complete and (value := total_from_log(self.log_low, self.steps, count_is_integer=False)) is not None:
             return Estimate.exactly(min(value, Decimal(1)), "exact")
         if self.log_low == -math.inf:
             return Estimate("se")

@@ -121,7 +121,7 @@ def _by_bisection(network: Network, shortfall: float, run: Run) -> Estimate:
         demand = math.ceil((low + high) / 2) if whole else (low + high) / 2
         if not probe and not whole:  # a demand below every capacity tells whether the answer is 0
             demand = float(network.capacities[network.capacities > 0].min())
-        asking = run.branch(probe).risking(1 / (_MOST_PROBES - probe))
+        asking = run.branch(probe).with_bound_share(1 / (_MOST_PROBES - probe))
         if (failure := _clear_of(shortfall, replace(network, demand=demand), asking)) is None:
             break
         decisions.append(failure)
@@ -139,7 +139,7 @@ def _is_at_most(failure: Estimate, shortfall: float) -> bool:
 def _clear_of(shortfall: float, network: Network, run: Run) -> Estimate | None:
     """The failure probability, known well enough to tell it from `shortfall`; None if time ran out first."""
     for attempt in itertools.count():
-        probe = replace(run.branch(attempt).silent().proving(1 / 2), epsilon=0.5 / 4**attempt)
+        probe = replace(run.branch(attempt).silent().with_delta_share(1 / 2), epsilon=0.5 / 4**attempt)
         estimate = count_problem(NetworkFailure(network, wants_curve=False), probe)
         low, high = estimate.log_interval or (-math.inf, math.inf)
         if estimate.value is not None or not low <= math.log(shortfall) <= high:

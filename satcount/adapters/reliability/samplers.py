@@ -11,9 +11,9 @@ from satcount.adapters.reliability.spectrum import log_shares_of, log_size_chanc
 from satcount.errors import InputError
 from satcount.kernels.reliability.evolution import CountedPopulation, Permutations, Population, TimedPopulation
 from satcount.kernels.stop import Stop
-from satcount.methods.importance.tilting import log_sum
-from satcount.methods.se.options import BUDGET
+from satcount.methods.options import BUDGET
 from satcount.schedule.run import Run
+from satcount.statistics.log_weights import log_sum
 from satcount.workers.recipe import Recipe, Replicate, Sampler, Seed
 
 _PILOT_PARTICLES = 96

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from satcount.adapters.reliability.network import Reals
-from satcount.methods.importance.tilting import log_sum
 from satcount.numbers import LN10
+from satcount.statistics.log_weights import log_sum
 from satcount.workers.recipe import Replicate
 
 CURVE_FAILURES = (

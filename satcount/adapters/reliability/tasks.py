@@ -21,7 +21,6 @@ from satcount.adapters.reliability.samplers import (
 from satcount.adapters.reliability.spectrum import CURVE_FAILURES, Spectrum
 from satcount.errors import InputError
 from satcount.kernels.stop import Cancelled
-from satcount.methods.importance.tilting import log_sum
 from satcount.methods.se.tree_search import TreeSearch
 from satcount.methods.splitting.options import SWEEPS
 from satcount.results.estimate import Estimate
@@ -31,6 +30,7 @@ from satcount.schedule.run import Run
 from satcount.schedule.sampling import Sampling
 from satcount.statistics.diagnostics import FEWEST_REPLICATES
 from satcount.statistics.intervals import student_quantile
+from satcount.statistics.log_weights import log_sum
 from satcount.statistics.tally import Tally
 from satcount.workers.recipe import Recipe
 
@@ -97,7 +97,7 @@ def start(method: str, network: Network, known: Bounds, run: Run) -> NetworkSamp
         doubts.append(_handful(_effective_permutations))
     else:
         branching = min(network.fallible, network.vertices)
-        recipe = TreeSearch(partial(failure_tree, network), branching, whole=False).recipe(run)
+        recipe = TreeSearch(partial(failure_tree, network), branching, count_is_integer=False).recipe(run)
     return NetworkSampling(recipe, run, doubts)
 
 

@@ -12,10 +12,10 @@ from numpy.typing import NDArray
 
 from satcount.kernels.stop import Stop
 from satcount.kernels.tables.sequential import Filler, FittedGraphFiller, GraphFiller, TableFiller
-from satcount.methods.importance.tilting import log_sum
-from satcount.methods.se.options import BUDGET
+from satcount.methods.options import BUDGET
 from satcount.schedule.pilots import Pilots, Strategy
 from satcount.schedule.run import Run
+from satcount.statistics.log_weights import log_sum
 from satcount.workers.recipe import Recipe, Replicate, Seed
 
 Reals = NDArray[np.float64]

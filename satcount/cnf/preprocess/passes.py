@@ -81,7 +81,7 @@ def further_rounds(preprocessor: Preprocessor, work: int) -> Iterator[None]:
 def _rounds(preprocessor: Preprocessor, effort: _Effort, eliminate: bool) -> Iterator[None]:
     if effort.covers_a_round():
         with preprocessor.round(effort.share(_PROBING)) as passes:
-            passes.sweep(effort.for_search(0.35))
+            passes.sat_sweep(effort.for_search(0.35))
         yield
     if effort.covers_a_round():
         with preprocessor.round(effort.share(_PROBING)) as passes:

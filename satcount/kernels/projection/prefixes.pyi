@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 
 from satcount.kernels.stop import Stop
 
+LANES: int
 MOST_LOG_ODDS: int
 
 class Prefixes:

@@ -91,13 +91,13 @@ class Compiler(Task):
     def __init__(self, formula: Formula, run: Run, kept: Mask | None = None, tells_all: bool = False) -> None:
         self._formula, self._run, self._tells_all = formula, run.silent(), tells_all
         self._kept = uneven_variables(formula) if kept is None else uneven_variables(formula) | kept
-        self._ways: list[_Compiling] = []  # in the portfolio's order, which decides between two that end together
+        self._engines: list[_Compiling] = []  # in the portfolio's order, which decides between two that end together
         self._task: Task | None = None
         self._first_work = 0.0
 
     @property
     def compiled(self) -> Compiled | None:
-        return next((way.compiled for way in self._ways if way.compiled), None)
+        return next((engine.compiled for engine in self._engines if engine.compiled), None)
 
     def advance(self, work: float) -> None:
         if self._task is None:
@@ -124,16 +124,16 @@ class Compiler(Task):
                 self._task = first
                 return
             self._first_work = first.work
-        self._ways.append(gates := _AlongGates(formula, self._kept, self._tells_all, run))
-        search = Member(METHOD, policy.ONLY, run.risking(0), self._recording, self._recording)
+        self._engines.append(gates := _AlongGates(formula, self._kept, self._tells_all, run))
+        search = Member(METHOD, policy.ONLY, run.with_bound_share(0), self._recording, self._recording)
         self._task = Inprocessing(METHOD, bare, run, [search], {gates: policy.DIAGRAMS}, kept)
 
     def _recording(self, structure: Structure, run: Run) -> Recording:
-        self._ways.append(recording := Recording(self._formula, structure, run))
+        self._engines.append(recording := Recording(self._formula, structure, run))
         return recording
 
     def finding(self) -> Estimate:
-        return next((way.finding() for way in self._ways if way.compiled), Estimate(METHOD))
+        return next((engine.finding() for engine in self._engines if engine.compiled), Estimate(METHOD))
 
     def work_left(self) -> float:
         return self._task.work_left() if self._task else super().work_left()

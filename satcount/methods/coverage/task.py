@@ -104,10 +104,10 @@ class Coverage(Proxy):
         if not hard:
             self._certain = Bracket(high=self._log_scale + union.log_sum + _ROUNDING)
             return self._exact_draws(union, most_rows, run)
-        terms = [self._exact_draws(union, most_rows, run.proving(1 / 2))] if counted else []
+        terms = [self._exact_draws(union, most_rows, run.with_delta_share(1 / 2))] if counted else []
         for place, cause in enumerate(hard):
             factor = from_log(self._log_scale - cause.support.log_scale)
-            own_run = run.branch(place).risking(1 / (len(hard) - place))
+            own_run = run.branch(place).with_bound_share(1 / (len(hard) - place))
             terms.append(_race(self.name, cause.formula, partial(union.division, cause, most_rows), own_run, factor))
         return Total(self.name, run, terms)
 

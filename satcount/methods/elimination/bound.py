@@ -55,7 +55,7 @@ class Bound:
 
     @property
     def log_upper(self) -> float:
-        return self.rounded.log + self.rounded.log_reach if self.rounded else math.inf
+        return self.rounded.log + self.rounded.log_rounding if self.rounded else math.inf
 
     @cached_property
     def guide(self) -> Guide:
@@ -63,9 +63,11 @@ class Bound:
         assert self.rounded and not self._in_pass
         return Guide(self.tables, self.rounded.log, self.keeping == Keeping.EVERYTHING)
 
-    def search(self, whole: bool) -> TreeSearch:
+    def search(self, count_is_integer: bool) -> TreeSearch:
         """Selection keeps the sum of the weights and branching never raises it, so no walk exceeds the bound."""
-        search = TreeSearch(partial(_tree, self), self.guide.most_values, whole=whole, pivotal=True)
+        search = TreeSearch(
+            partial(_tree, self), self.guide.most_values, count_is_integer=count_is_integer, pivotal=True
+        )
         return replace(search, log_ceiling=self.log_upper)
 
     def draws(self, method: str, paths: int) -> Recipe:

@@ -33,12 +33,18 @@ _NO_GUIDE = "Under this projection mini-buckets alone give only a bound from abo
 
 
 class Growth(Task):
-    """`models` have one count, and the one with the best first order is kept. It is an integer if `whole`."""
+    """`models` have one count, and the one with the best first order is kept."""
 
     def __init__(
-        self, name: str, models: Callable[[], Iterable[Model]], whole: bool, run: Run, keeping: Keeping
+        self, name: str, models: Callable[[], Iterable[Model]], count_is_integer: bool, run: Run, keeping: Keeping
     ) -> None:
-        self.name, self._models, self._whole, self._run, self._keeping = name, models, whole, run, keeping
+        self.name, self._models, self._count_is_integer, self._run, self._keeping = (
+            name,
+            models,
+            count_is_integer,
+            run,
+            keeping,
+        )
         self.bound: Bound | None = None  # the latest that is ready
         self.sum: Rounded | None = None
         self.summation: Summation | None = None
@@ -58,7 +64,7 @@ class Growth(Task):
 
     def finding(self) -> Estimate:
         if self.sum:
-            return self.sum.estimate(self._whole, self.name)
+            return self.sum.estimate(self._count_is_integer, self.name)
         notes = (_NO_GUIDE,) if self.bound and self.bound.model.hidden.any() else ()
         log_upper = self._log_upper if self._log_upper < math.inf else None
         return Estimate(self.name, notes=notes, log_upper=log_upper, certain=Bracket(high=self._log_upper))
@@ -85,8 +91,8 @@ class Growth(Task):
             if (plan := self._exact_plan(model, order)) and plan.work <= _SUM_SHARE * allowance:
                 yield from self._add_up(model, plan)
                 return
-            if whole := self._whole_bound(model, order, allowance):
-                yield from self._tighten(whole, _PASS_GAIN)
+            if exact_tables := self._whole_bound(model, order, allowance):
+                yield from self._tighten(exact_tables, _PASS_GAIN)
                 return
             wanted = self._run.options[REQUIRE] != "exact" or self.work < policy.FALLBACK_WORK
             if wanted and (not self.is_full or self.log2_cost < cost_when_full - _WORTHWHILE_BITS):

@@ -41,7 +41,7 @@ class Rounded:
         return math.log(self.mantissa) + self.doublings * LN2 + self.log_scale if self.mantissa else -math.inf
 
     @property
-    def log_reach(self) -> float:
+    def log_rounding(self) -> float:
         """How far `log` may be off."""
         return self.log_error + 4 * ROUNDING * (1 + abs(self.doublings) + abs(self.log_scale))
 
@@ -50,19 +50,19 @@ class Rounded:
         scale = WIDE.multiply(WIDE.power(2, self.doublings), numbers.from_log(self.log_scale))
         return WIDE.multiply(Decimal(self.mantissa), scale)
 
-    def exactly(self, whole: bool) -> numbers.Number | None:
+    def exactly(self, count_is_integer: bool) -> numbers.Number | None:
         """The count, where the rounding leaves no doubt of an integer or is too small to matter to a weight."""
-        if not whole:
+        if not count_is_integer:
             digits = math.floor(-math.log10(self.log_error / _PESSIMISM + ROUNDING))
             return numbers.rounded(self.value, digits) if self.log_error <= _EXACT_ERROR else None
-        if self.log_error < 0.1 and self.log + math.log(self.log_reach) < math.log(0.25):
+        if self.log_error < 0.1 and self.log + math.log(self.log_rounding) < math.log(0.25):
             return int(WIDE.to_integral_value(self.value))
         return None
 
-    def estimate(self, whole: bool, method: str) -> Estimate:
-        if (value := self.exactly(whole)) is not None:
+    def estimate(self, count_is_integer: bool, method: str) -> Estimate:
+        if (value := self.exactly(count_is_integer)) is not None:
             return Estimate.exactly(value, method)
-        low, high = self.log - self.log_reach, self.log + self.log_reach
+        low, high = self.log - self.log_rounding, self.log + self.log_rounding
         note = "It was summed completely, in floating point. The interval covers the rounding, and is certain."
         return Estimate.between(low, self.log, high, method, note)
 

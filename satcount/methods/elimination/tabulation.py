@@ -29,10 +29,10 @@ class Tabulation:
         self.failed = formula.has_negative_weights or formula.has_whole_weights
         if self.failed:
             return
-        self._model, self._whole = Model.of_clauses(replace(formula, multiplier=1)), formula.weights is None
+        self._model, self._count_is_integer = Model.of_clauses(replace(formula, multiplier=1)), formula.weights is None
         self._plan = Plan(self._model.network, order - np.int32(1), memory_bytes=memory_bytes)
         self.failed = self._plan.work == math.inf
-        bits = int(formula.shown_mask().sum()) if self._whole else 0
+        bits = int(formula.shown_mask().sum()) if self._count_is_integer else 0
         self._all_work = self._plan.work * (1 + math.ceil(bits / _MODULUS_BITS))
         self._steps = self._count()
         self._turn, self._stop = 0, Stop()
@@ -59,15 +59,15 @@ class Tabulation:
             self.work = int(summation.work)
             yield
         self.rounded = summation.result
-        if self._whole or not summation.in_logs:  # logarithms keep fewer digits of a weight than search does
-            self.value = self.rounded.exactly(self._whole)
-        if self.value is None and self._whole:
+        if self._count_is_integer or not summation.in_logs:  # logarithms keep fewer digits of a weight than search does
+            self.value = self.rounded.exactly(self._count_is_integer)
+        if self.value is None and self._count_is_integer:
             yield from self._fix_digits(self.rounded)
         self.failed = self.value is None
 
     def _fix_digits(self, rounded: Rounded) -> Iterator[None]:
         """By the Chinese remainder theorem, from the low end of the rounded count's interval."""
-        log_width = rounded.log + math.log(math.expm1(4 * rounded.log_reach))
+        log_width = rounded.log + math.log(math.expm1(4 * rounded.log_rounding))
         width_bits = max(1, math.ceil(log_width / LN2))
         self._all_work = self.work + self._plan.work * math.ceil((width_bits + 2) / _MODULUS_BITS)
         value = int(WIDE.divide(rounded.value, WIDE.power(2, width_bits))) - 1 << width_bits

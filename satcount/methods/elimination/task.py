@@ -36,8 +36,8 @@ _PROOF_PATIENCE = 8  # times its work so far: a dearer proof that is required wa
 
 
 def elimination(formula: Formula, structure: Structure, run: Run, name: str = METHOD) -> "Elimination":
-    whole = formula.weights is None and isinstance(formula.multiplier, int)
-    return Elimination(name, partial(_models, formula, structure.formula, run), whole, run)
+    count_is_integer = formula.weights is None and isinstance(formula.multiplier, int)
+    return Elimination(name, partial(_models, formula, structure.formula, run), count_is_integer, run)
 
 
 def _models(formula: Formula, reduced: Formula, run: Run) -> Iterator[Model]:
@@ -56,29 +56,29 @@ class Elimination(Scheduler):
 
     keeping = Keeping.FOR_GUIDE
 
-    def __init__(self, name: str, models: Callable[[], Iterable[Model]], whole: bool, run: Run) -> None:
+    def __init__(self, name: str, models: Callable[[], Iterable[Model]], count_is_integer: bool, run: Run) -> None:
         super().__init__(run)
-        self.name, self._whole = name, whole
-        self._walks_run, self._draws_run = run.risking(_WALKS_RISK), run.risking(1)
+        self.name, self._count_is_integer = name, count_is_integer
+        self._walks_run, self._draws_run = run.with_bound_share(_WALKS_RISK), run.with_bound_share(1)
         self._risk = self._walks_run.risk + self._draws_run.risk
-        self.growth = Growth(name, models, whole, run, self.keeping)
+        self.growth = Growth(name, models, count_is_integer, run, self.keeping)
         self.walks: Sampling | None = None
         self._draws: Sampling | None = None
         self._bound: Bound | None = None  # that these two follow
         self._earlier: list[Estimate] = []  # from the guides before it
         self._guides = self._proofs = 0
-        self._log_reach = 0.0  # how far rounding may have moved the mean of a guide's runs
+        self._log_rounding = 0.0  # how far rounding may have moved the mean of a guide's runs
         self.required = run.options[REQUIRE] or "interval"
 
     def walks_of(self, bound: Bound) -> Recipe:
-        return bound.search(self._whole).recipe(self.run, self.name)
+        return bound.search(self._count_is_integer).recipe(self.run, self.name)
 
     def review(self) -> None:
         if self.growth.bound is not self._bound:
             self._retire_samplers()
             self._bound = bound = self.growth.bound
             if bound and bound.rounded and not (self.growth.sum or bound.model.hidden.any()):
-                self._guides, self._log_reach = self._guides + 1, max(self._log_reach, bound.rounded.log_reach)
+                self._guides, self._log_rounding = self._guides + 1, max(self._log_rounding, bound.rounded.log_rounding)
                 self.walks = _sampling(self.walks_of(bound), self._walks_run.branch(2 * self._guides), self._guides)
         if self._bound and self._draws is None and self.wants_proof(work := self._proof_work()):
             self._proofs += 1
@@ -138,8 +138,8 @@ class Elimination(Scheduler):
         sampled = [*self._earlier, *(sampler.finding() for sampler in self._samplers)]
         if settled := next((each for each in [tables, *sampled] if each.guarantee in ("exact", "pac")), None):
             return settled
-        uppers = [each.log_upper + self._log_reach for each in [tables, *sampled] if each.log_upper is not None]
-        lowers = [each.log_lower - self._log_reach for each in sampled if each.log_lower is not None]
+        uppers = [each.log_upper + self._log_rounding for each in [tables, *sampled] if each.log_upper is not None]
+        lowers = [each.log_lower - self._log_rounding for each in sampled if each.log_lower is not None]
         reviewed = [cross_examined(each, [tables, *sampled]) for each in reversed(sampled)]
         guesses = [each for each in reviewed if each.log_value is not None]
         return replace(
@@ -147,7 +147,7 @@ class Elimination(Scheduler):
             log_lower=max(lowers, default=None),
             log_upper=min(uppers, default=None),
             evidence=max((each.evidence for each in sampled if each.evidence), default=None),
-            certain=Bracket(high=tables.certain.high + self._log_reach),
+            certain=Bracket(high=tables.certain.high + self._log_rounding),
         )
 
     def work_left(self) -> float:
@@ -180,7 +180,7 @@ class Elimination(Scheduler):
 
 def _sampling(recipe: Recipe, run: Run, rank: int) -> Sampling:
     """The samplers of one account get 1/2, 1/6, 1/12, ... of it."""
-    return Sampling(recipe, run.risking(1 / (rank + 1)))
+    return Sampling(recipe, run.with_bound_share(1 / (rank + 1)))
 
 
 def _weakness(finding: Estimate) -> tuple[float, float]:

@@ -66,7 +66,7 @@ class Tables(Task):
         else:
             self._tabulation = Tabulation(formula, order, run.memory_bytes // 5)
         self._is_signed = formula.has_whole_weights
-        self._whole, self._stop = setting.formula.weights is None, run.stop
+        self._count_is_integer, self._stop = setting.formula.weights is None, run.stop
         self.finished = self._tabulation.failed
 
     @property
@@ -96,7 +96,7 @@ class Tables(Task):
 
     def finding(self) -> Estimate:
         rounded = self._tabulation.rounded
-        return rounded.estimate(self._whole, "exact") if rounded else Estimate(self.name)
+        return rounded.estimate(self._count_is_integer, "exact") if rounded else Estimate(self.name)
 
     def work_left(self) -> float:
         return self._tabulation.work_left

@@ -1,4 +1,4 @@
-"""Complete search as a task: it schedules the ways of counting, and says what they have established."""
+"""Complete search as a task: it schedules the engines of counting, and says what they have established."""
 
 import math
 from collections import deque
@@ -10,9 +10,9 @@ import numpy as np
 from satcount import numbers
 from satcount.cnf.formula import Formula, Literals
 from satcount.cnf.simplify import simplify
+from satcount.methods.exact.engines import OPENING_WORK, ExactEngines
 from satcount.methods.exact.progress import Progress, as_plain, from_plain
 from satcount.methods.exact.setting import Setting, roles_of
-from satcount.methods.exact.ways import OPENING_WORK, Ways
 from satcount.options.run import REQUIRE, SEED
 from satcount.results.estimate import Estimate, Rounding
 from satcount.schedule.run import Run
@@ -70,7 +70,9 @@ class ExactSearch(Scheduler):
         self._formula, self._support, self._record = formula, support, record
         self._is_signed = formula.has_negative_weights
         seed, cache_bytes = run.options[SEED] % 2**64, run.memory_bytes // 2
-        self._ways: Ways | None = Ways(Setting(formula, roles, seed, cache_bytes, record), run, self._insists, earlier)
+        self._engines: ExactEngines | None = ExactEngines(
+            Setting(formula, roles, seed, cache_bytes, record), run, self._insists, earlier
+        )
         self._value: numbers.Number | None = None  # without the multiplier
         self._rounding, self._log_lower = Rounding(), -math.inf
         self._forecast_ends = deque([(0.0, math.inf)])  # with the work at the time, since half of the work
@@ -86,23 +88,23 @@ class ExactSearch(Scheduler):
     def shares(self) -> dict[Task, float]:
         if self._any_model:
             return {} if self._any_model.finished else {self._any_model: 1}
-        return self._ways.shares(self.work) if self._ways and self._value is None else {}
+        return self._engines.shares(self.work) if self._engines and self._value is None else {}
 
     def is_decisive(self, finished: Task) -> bool:
-        return self._ways is not None and self._ways.value is not None
+        return self._engines is not None and self._engines.value is not None
 
     def review(self) -> None:
-        if self._ways is None or self._value is not None:
+        if self._engines is None or self._value is not None:
             return
-        self._value = self._ways.value
+        self._value = self._engines.value
         if self._value is not None:
-            self._rounding = self._ways.rounding_of(self._value)
-            self._ways.close()
+            self._rounding = self._engines.rounding_of(self._value)
+            self._engines.close()
         if self._value is None:
             if self.work > self._saved_at + _WORK_BETWEEN_SAVES:
                 self._save()
-            self._ways.review(self.work)
-            self._forecast_ends.append((self.work, self.work + self._ways.work_left()))
+            self._engines.review(self.work)
+            self._forecast_ends.append((self.work, self.work + self._engines.work_left()))
             while self._forecast_ends[1][0] < self.work / 2:
                 self._forecast_ends.popleft()
         elif not self._value and not (self._formula.has_only_positive_weights or self._record):
@@ -112,8 +114,8 @@ class ExactSearch(Scheduler):
 
     def _save(self) -> None:
         journal, self._saved_at = self.run.journal, self.work
-        if journal and self._key and self._ways and self.work > _LEAST_SAVED_WORK:
-            progress, kept = self._ways.progress(self.work), journal.searches.get(self._key)
+        if journal and self._key and self._engines and self.work > _LEAST_SAVED_WORK:
+            progress, kept = self._engines.progress(self.work), journal.searches.get(self._key)
             if kept is None or kept["work"] <= progress.work or kept["formula"][0] > self._formula.variables:
                 journal.searches[self._key] = as_plain(self._formula, self._support, progress)
 
@@ -125,18 +127,18 @@ class ExactSearch(Scheduler):
             estimate = replace(estimate, rounding=self._rounding)
             has_model = self._any_model.finding().value if self._any_model else self._value
             return replace(estimate, satisfiable=True) if has_model and not estimate.value else estimate
-        if self._ways and self._ways.tables and (found := self._ways.tables.finding()).guarantee == "pac":
+        if self._engines and self._engines.tables and (found := self._engines.tables.finding()).guarantee == "pac":
             self._interval = found.times(self._formula.multiplier)
-        if self._interval and not (self._insists and self._ways):
+        if self._interval and not (self._insists and self._engines):
             return self._interval
         log_lower = self.log_lower()
         return Estimate(METHOD) if log_lower is None else Estimate.at_least(log_lower, METHOD, _UNFINISHED)
 
     def work_left(self) -> float:
         """A far forecast of a search is mostly a wrong one, and so is one whose end recedes as the work goes on."""
-        if self.finished or self._ways is None or self.progress() <= _TELLING_PROGRESS:
+        if self.finished or self._engines is None or self.progress() <= _TELLING_PROGRESS:
             return math.inf
-        left, (_, earlier_end) = self._ways.work_left(), self._forecast_ends[0]
+        left, (_, earlier_end) = self._engines.work_left(), self._forecast_ends[0]
         return left if self.work + left < _RECEDING * earlier_end else math.inf
 
     def owes_checks(self) -> bool:
@@ -148,34 +150,34 @@ class ExactSearch(Scheduler):
 
     def close(self) -> None:
         self.finding()
-        if self._ways:
+        if self._engines:
             self._save()
-            self._ways.close()
-        self._ways, self.busiest, self.finished = None, None, True
+            self._engines.close()
+        self._engines, self.busiest, self.finished = None, None, True
         self.forget_finding()
         if self._any_model:
             self._any_model.close()
 
     def progress(self) -> float:
         """A rough guess of the share of the work that is done."""
-        if self._value is not None or self._ways is None:
+        if self._value is not None or self._engines is None:
             return float(self._value is not None)
-        return self.work / (self.work + self._ways.work_left())
+        return self.work / (self.work + self._engines.work_left())
 
     def log_lower(self) -> float | None:
         """A certain lower bound from the models counted so far; None before the first, and with negative weights."""
         if self._is_signed or not self._formula.multiplier:
             return None
-        if self._ways:
-            self._log_lower = max(self._log_lower, self._ways.log_lower())
+        if self._engines:
+            self._log_lower = max(self._log_lower, self._engines.log_lower())
         return None if self._log_lower == -math.inf else self._log_lower + numbers.log_of(self._formula.multiplier)
 
     def circuit(self) -> "Circuit":
         """Once a recording search has ended, and only once."""
-        assert self._ways
-        return self._ways.circuit()
+        assert self._engines
+        return self._engines.circuit()
 
     @property
     def nodes(self) -> int:
         """That it has recorded."""
-        return self._ways.setting.memory.nodes if self._ways else 0
+        return self._engines.setting.memory.nodes if self._engines else 0

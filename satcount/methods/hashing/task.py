@@ -29,8 +29,8 @@ class Hashing(Task):
 
     def __init__(self, structure: Structure, run: Run, is_named: bool = False) -> None:
         """If it `is_named`, it also uses the libraries' solvers."""
-        self._pilot = Pilot(structure, run.proving(_PILOT_RISK), compiled_only=not is_named)
-        self._run = run.proving(1)
+        self._pilot = Pilot(structure, run.with_delta_share(_PILOT_RISK), compiled_only=not is_named)
+        self._run = run.with_delta_share(1)
         self._tightening: Tightening | None = None
 
     def advance(self, work: float) -> None:

@@ -4,6 +4,7 @@ import itertools
 import math
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -16,16 +17,16 @@ from satcount.methods.importance.families import refitted
 from satcount.methods.importance.learning import Learner
 from satcount.methods.importance.options import LEARNING_RATE, PROPAGATE
 from satcount.methods.importance.search_space import MOST_SAMPLES, SearchSpace, find_model, without_weightless_models
-from satcount.methods.importance.tilting import Reals, effective_size
-from satcount.methods.options import ORACLE
+from satcount.methods.options import BUDGET, ORACLE
+from satcount.methods.projection.dividing import Models
 from satcount.methods.projection.witnesses import by_witnesses, unprojected
-from satcount.methods.sampling.leaves import models_among, most_leaves
-from satcount.methods.se.options import BUDGET
 from satcount.numbers import log_of
 from satcount.results.estimate import Estimate
 from satcount.schedule.run import Run
 from satcount.schedule.scheduler import settle
 from satcount.schedule.task import Known, Task
+from satcount.statistics.log_weights import Reals, effective_size
+from satcount.statistics.resampling import evenly_chosen
 from satcount.workers.recipe import Recipe, Replicate, Seed
 
 _FLOOR = 0.04  # times twice the lighter literal's share of the weight
@@ -63,8 +64,14 @@ def _prepare(method: str, formula: Formula, run: Run) -> Recipe | Estimate:
     whole = unprojected(formula)  # independent bits are drawn for the hidden variables too
     if isinstance(found := _learned(method, whole, run, _ReplicatesWithLeaves), Estimate):
         return found
-    found = replace(found, last_budget=max(found.first_budget, min(found.last_budget, most_leaves(whole, run))))
-    return by_witnesses(formula, partial(models_among, whole), _DIVIDED_SHARE).of(found)
+    fitting = run.replicate_bytes // (2 * whole.variables + _SAMPLE_BYTES)
+    found = replace(found, last_budget=max(found.first_budget, min(found.last_budget, fitting)))
+    return by_witnesses(formula, _models_among, _DIVIDED_SHARE).of(found)
+
+
+def _models_among(leaves: tuple[Reals, Any], count: int, generator: np.random.Generator, stop: Stop) -> Models:
+    log_weights, signs = leaves
+    return signs[evenly_chosen(log_weights, count, generator), 1:] > 0
 
 
 def _learned(method: str, formula: Formula, run: Run, sampler_class: type["_Replicates"]) -> Recipe | Estimate:

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from satcount.methods.importance.tilting import Reals
+from satcount.statistics.log_weights import Reals
 
 
 def refitted(

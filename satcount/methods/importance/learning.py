@@ -7,9 +7,10 @@ import itertools
 import math
 from abc import ABC, abstractmethod
 
-from satcount.methods.importance.tilting import Reals, cross_entropy_tilt, effective_size, minxent_tilt
+from satcount.methods.importance.tilting import cross_entropy_tilt, minxent_tilt
 from satcount.methods.splitting.options import RARITY
 from satcount.schedule.run import Run
+from satcount.statistics.log_weights import Reals, effective_size
 from satcount.workers.recipe import Seed
 
 _TILTS = {"ce": cross_entropy_tilt, "minxent": minxent_tilt}

@@ -10,13 +10,13 @@ from satcount.kernels.importance.proposals import SearchSampler
 from satcount.kernels.stop import Stop
 from satcount.methods.each_component import sampling_of_components
 from satcount.methods.importance.search_space import MOST_SAMPLES, SearchSpace, find_model, without_weightless_models
-from satcount.methods.importance.tilting import Reals, log_sum
+from satcount.methods.options import BUDGET
 from satcount.methods.se.method import beliefs
-from satcount.methods.se.options import BUDGET
 from satcount.numbers import log_of
 from satcount.results.estimate import Estimate
 from satcount.schedule.run import Run
 from satcount.schedule.task import Task
+from satcount.statistics.log_weights import Reals, log_sum
 from satcount.workers.recipe import Recipe, Replicate, Seed
 
 _METHOD = "samplesearch"

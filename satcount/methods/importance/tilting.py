@@ -8,9 +8,9 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-Reals = NDArray[np.float64]
+from satcount.statistics.log_weights import Reals, effective_size, normalised
 
 _BISECTIONS = 40
 _COLDEST = 50.0  # multiplier times the gap below the best score at which the other samples no longer count
@@ -21,22 +21,6 @@ class Tilt:
     weights: Reals  # by sample, summing to 1
     level: float  # the elites' least score, or the mean score that the temperature gives
     multiplier: float = math.inf  # MinxEnt's inverse temperature
-
-
-def normalised(log_weights: Reals) -> Reals:
-    """Weights that sum to 1. At least one logarithm must be finite."""
-    weights = np.exp(log_weights - log_weights.max())
-    return weights / weights.sum()
-
-
-def log_sum(log_weights: Reals) -> float:
-    top = float(log_weights.max())
-    return top if top == -math.inf else top + math.log(np.exp(log_weights - top).sum())
-
-
-def effective_size(weights: Reals) -> float:
-    """How many equally weighted samples these normalised weights are worth."""
-    return 1 / float(weights @ weights)
 
 
 def flattened(log_weights: Reals, least_size: float) -> Reals:

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from satcount.methods.options import ASSUME, ORACLE, SIMPLIFY, STATEMENT_OPTIONS
-from satcount.methods.se.options import BUDGET, GUIDE
+from satcount.methods.options import ASSUME, BUDGET, ORACLE, SIMPLIFY, STATEMENT_OPTIONS
+from satcount.methods.se.options import GUIDE
 from satcount.methods.splitting.options import RARITY, SWEEPS
 from satcount.options import Option, between
 from satcount.options.run import RUN_OPTIONS

@@ -39,7 +39,7 @@ _SEARCH_TURN = 1e9  # exact samples and shares are worth waiting this long for
 _SEARCH_PER_SECOND = 1e8  # of the time limit, if that is less
 _SEARCH_ALONE = 0.4  # of that wait
 _LEADING_SHARE = 4
-_TABLES = policy.Role(0.6, "interval", policy.SEARCH_HEAD_START, turn=150e6, may_complete=True)
+_TABLES = policy.Role(0.6, "interval", policy.SEARCH_HEAD_START, min_work_before_stop=150e6, may_complete=True)
 
 
 @dataclass(frozen=True)
@@ -85,11 +85,13 @@ class Part(Portfolio):
         self._compiler: Compiler | None = None
         self._tables: TableLeaves | None = None
         sources, method = Sources(self.formula, run.silent()), request.method
-        turn = min(_SEARCH_TURN, _SEARCH_PER_SECOND * (run.options[TIME_LIMIT] or math.inf))
+        min_work_before_stop = min(_SEARCH_TURN, _SEARCH_PER_SECOND * (run.options[TIME_LIMIT] or math.inf))
         if method in ("auto", "exact") or not len(self.formula.clauses):
-            self._compiler = Compiler(self.formula, run.risking(0), tells_all=request.wants_shares)
-            self.enter(self._compiler, replace(policy.SEARCH, turn=turn + request.patience))
-        self._exact_alone = _SEARCH_ALONE * (turn + request.patience)
+            self._compiler = Compiler(self.formula, run.with_bound_share(0), tells_all=request.wants_shares)
+            self.enter(
+                self._compiler, replace(policy.SEARCH, min_work_before_stop=min_work_before_stop + request.patience)
+            )
+        self._exact_alone = _SEARCH_ALONE * (min_work_before_stop + request.patience)
         first, second = (replace(role, start=self._exact_alone) for role in (policy.SAMPLER, policy.SECOND_SAMPLER))
         makers: dict[str, tuple[policy.Role, Callable[[Run], Task | None]]] = {
             "mini-bucket": (_TABLES, partial(self._by_tables, sources)),
@@ -105,7 +107,7 @@ class Part(Portfolio):
         for name in names:
             role, make = makers[name]
             role = replace(role, share=_LEADING_SHARE, start=0) if name == request.lead else role
-            own = run.branch(list(makers).index(name)).risking(1 / len(names))
+            own = run.branch(list(makers).index(name)).with_bound_share(1 / len(names))
             self.enter(Deferred(name, partial(make, own)), role)
 
     def _takes(self, name: str) -> bool:

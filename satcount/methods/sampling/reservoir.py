@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from satcount.methods.importance.tilting import Reals, log_sum, normalised
 from satcount.methods.sampling.leaves import Leaves
 from satcount.schedule.run import Run
+from satcount.statistics.log_weights import Reals, log_sum, normalised
 from satcount.statistics.tally import Tally
 from satcount.workers.recipe import Recipe, Replicate, Seed
 

@@ -71,7 +71,7 @@ class ExactTables:
 
 
 def _walks(bound: Bound, reading: _Reading, run: Run) -> Recipe:
-    walks = replace(bound.search(whole=False), extra=BucketTree.leaves).recipe(run, METHOD)
+    walks = replace(bound.search(count_is_integer=False), extra=BucketTree.leaves).recipe(run, METHOD)
     return read_by(reading.leaves, replace(walks, log_ceiling=math.inf), reading.form.restoration)
 
 
@@ -139,7 +139,7 @@ class TableLeaves(Scheduler):
             recipe = drawn_from(ExactTables(bound, reading), total.log, METHOD) if total else recipe
             for earlier in self._walks[-1:]:
                 earlier.close()
-            self._walks.append(Sampling(self._tally_of(recipe, len(self._walks)), self.run.risking(1 / 2)))
+            self._walks.append(Sampling(self._tally_of(recipe, len(self._walks)), self.run.with_bound_share(1 / 2)))
 
     def shares(self) -> dict[Task, float]:
         shares: dict[Task, float] = {} if self._growth.finished else {self._growth: 1}

@@ -13,10 +13,9 @@ import numpy as np
 from satcount.cnf.formula import Formula, Literals
 from satcount.cnf.preprocess import Structure
 from satcount.kernels.enumeration.ordering import connected_order
-from satcount.kernels.projection.prefixes import MOST_LOG_ODDS, Prefixes
+from satcount.kernels.projection.prefixes import LANES, MOST_LOG_ODDS, Prefixes
 from satcount.kernels.sat.propagation import Propagator
 from satcount.kernels.stop import Stop
-from satcount.methods.projection.support import LANES
 from satcount.schedule.resumable import Resumable
 from satcount.schedule.run import Run
 from satcount.schedule.task import Task

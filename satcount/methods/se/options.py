@@ -2,12 +2,9 @@
 
 from typing import Any
 
+from satcount.methods.options import BUDGET
 from satcount.options import Option, between
 
-BUDGET: Option[int | None] = Option(
-    "budget", int, None, "keep this many nodes or particles (default: a number that grows)", metavar="B",
-    **between(1, 10**8),
-)  # fmt: skip
 STEP = Option("step", int, 1, "levels between two selections of SE, the thesis's r", metavar="R", **between(1, 16))
 SELECTION = Option(
     "selection", str, "threshold", "how SE picks the nodes that it keeps", choices=("threshold", "jensen")

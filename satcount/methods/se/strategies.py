@@ -19,9 +19,9 @@ from satcount.kernels.enumeration.order_tree import FixedOrderTree
 from satcount.kernels.enumeration.ordering import connected_order
 from satcount.kernels.sat.propagation import Propagator
 from satcount.kernels.stop import Stop
-from satcount.methods.options import ORACLE, SIMPLIFY
+from satcount.methods.options import BUDGET, ORACLE, SIMPLIFY
 from satcount.methods.se.components import Decomposed
-from satcount.methods.se.options import BUDGET, GUIDE, LOOK_AHEAD, TREE_OPTIONS
+from satcount.methods.se.options import GUIDE, LOOK_AHEAD, TREE_OPTIONS
 from satcount.methods.se.tree_search import TreeSearch
 from satcount.numbers import LN2, log_of
 from satcount.schedule.race import Strategy
@@ -204,7 +204,7 @@ class Guides:
         make_oracle = None if oracle is None else partial(Oracle, formula, name=oracle)
         return TreeSearch(
             partial(tree, formula, make_oracle, *arguments, keeps_leaves=self._keeps_leaves, **settings),
-            whole=not formula.weights,
+            count_is_integer=not formula.weights,
             extra=ClauseTree.leaves if self._keeps_leaves else None,
             holds_gil="conflicts" in settings and oracle is not None,
         )

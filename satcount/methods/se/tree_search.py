@@ -10,7 +10,8 @@ from satcount.errors import InputError
 from satcount.kernels.enumeration.tree import Tree
 from satcount.kernels.enumeration.walk import Enumerator
 from satcount.kernels.stop import Stop
-from satcount.methods.se.options import BUDGET, SELECTION, STEP
+from satcount.methods.options import BUDGET
+from satcount.methods.se.options import SELECTION, STEP
 from satcount.numbers import Number
 from satcount.results.digits import total_from_log
 from satcount.results.estimate import Estimate
@@ -27,7 +28,7 @@ class TreeSearch:
     make_tree: Callable[[], Tree]  # picklable: a class, or a partial of one
     branching: int = 2  # about the most moves that a node offers
     first_budget: int = 16
-    whole: bool = True  # the total is an integer
+    count_is_integer: bool = True  # the total is an integer
     elastic: bool = False  # see Enumerator
     hedge: float = 0  # see Enumerator
     pivotal: bool = False  # see Enumerator
@@ -83,6 +84,6 @@ class _TreeSampler:
         log_total, complete, integer, work = walked
         exact: Number | None = integer
         if complete and integer is None:
-            exact = total_from_log(log_total, work // _MOVE_WORK, self._search.whole)
+            exact = total_from_log(log_total, work // _MOVE_WORK, self._search.count_is_integer)
         extra = self._search.extra and self._search.extra(self._enumerator.tree)
         return Replicate(log_total, exact, work, extra)

@@ -19,7 +19,7 @@ import numpy as np
 from satcount.errors import InputError
 from satcount.kernels.splitting.levels import LevelModel, Population
 from satcount.kernels.stop import Stop
-from satcount.methods.se.options import BUDGET
+from satcount.methods.options import BUDGET
 from satcount.methods.splitting.climb import Policy, Step, climb, log_product, refill, shares_for
 from satcount.methods.splitting.options import CLONING, ESTIMATOR, LEVEL_RULES, LEVELS, RARITY, SCAN, SWEEPS
 from satcount.numbers import LN10

@@ -2,8 +2,7 @@
 
 from typing import Any
 
-from satcount.methods.options import ORACLE, SIMPLIFY
-from satcount.methods.se.options import BUDGET
+from satcount.methods.options import BUDGET, ORACLE, SIMPLIFY
 from satcount.methods.splitting.options import RARITY, SCAN, SWEEPS
 from satcount.options import Option
 from satcount.options.run import RUN_OPTIONS

@@ -44,7 +44,7 @@ def adjacency(size, edges):
 def test_glynn_has_every_digit_of_an_integer(rows, largest):
     matrix = np.random.default_rng(rows).integers(0, largest, (rows, rows), endpoint=True).astype(float)
     matrix[0], matrix[:, 0], matrix[range(rows), range(rows)] = 1, 1, 1  # so that every entry is in a matching
-    found = Glynn(matrix, whole=True).count(math.inf, Stop())
+    found = Glynn(matrix, count_is_integer=True).count(math.inf, Stop())
     assert (found.value, type(found.value)) == (permanent_of(matrix), int)
 
 
@@ -52,12 +52,12 @@ def test_glynn_has_every_digit_of_an_integer(rows, largest):
 def test_the_digits_that_glynn_gives_of_a_real_are_right(spread):
     for seed in range(4):
         matrix = np.random.default_rng(seed).lognormal(0, spread, (8, 8))
-        value = Glynn(matrix, whole=False).count(math.inf, Stop()).value
+        value = Glynn(matrix, count_is_integer=False).count(math.inf, Stop()).value
         assert abs(Fraction(value) / permanent_of(matrix) - 1) < 1e-9
 
 
 def test_without_the_work_for_its_digits_an_integer_gets_a_certain_interval():
-    found = Glynn(np.ones((20, 20)), whole=True).count(0, Stop())
+    found = Glynn(np.ones((20, 20)), count_is_integer=True).count(0, Stop())
     low, high = found.log_interval
     assert (found.guarantee, found.value) == ("pac", None)
     assert low < math.log(math.factorial(20)) < high < low + 1e-9
@@ -78,14 +78,18 @@ def test_pfaffians_of_thinned_triangulations():
     """Bridges, cut vertices, odd faces and several components all turn up."""
     counted = 0
     for seed in range(80):
-        rng, whole = np.random.default_rng(seed), seed % 2 == 0
+        rng, count_is_integer = np.random.default_rng(seed), seed % 2 == 0
         size, kept = 2 * int(rng.integers(2, 9)), rng.uniform(0.4, 1)
         triangles = Delaunay(rng.random((size, 2))).simplices.tolist()
         pairs = sorted({tuple(sorted((t[k], t[k - 1]))) for t in triangles for k in range(3)})
-        edges = [(*pair, rng.integers(1, 4) if whole else rng.lognormal(0, 3)) for pair in pairs if rng.random() < kept]
+        edges = [
+            (*pair, rng.integers(1, 4) if count_is_integer else rng.lognormal(0, 3))
+            for pair in pairs
+            if rng.random() < kept
+        ]
         if edges and perfect_matching(graph := adjacency(size, edges), Stop()) is not None:
-            value, truth = Kasteleyn(graph, whole).count(Stop()).value, total_weight(size, edges)
-            assert value == truth if whole else abs(Fraction(value) / truth - 1) < 1e-15
+            value, truth = Kasteleyn(graph, count_is_integer).count(Stop()).value, total_weight(size, edges)
+            assert value == truth if count_is_integer else abs(Fraction(value) / truth - 1) < 1e-15
             counted += 1
     assert counted > 40
 

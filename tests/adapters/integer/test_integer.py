@@ -141,7 +141,7 @@ def test_an_interval_that_se_refutes_is_withdrawn(monkeypatch):
     monkeypatch.setattr(learned, "Sampling", lambda *_: claim)
     result = count(([WEIGHTS], None, 170), bounds=(0, 1), method="ce")
     assert result.guarantee == "lower-bound"
-    assert "more solutions" in result.notes[-1]
+    assert "more solutions" in result.notes[-2]
 
 
 def test_auto_hands_clauses_to_the_formula(monkeypatch, capsys):

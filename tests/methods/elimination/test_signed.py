@@ -13,7 +13,7 @@ from satcount.kernels.stop import Stop
 from satcount.methods.circuits.compiler import Recording
 from satcount.methods.elimination import signed
 from satcount.methods.elimination.signed import SignedTabulation
-from satcount.methods.exact import ExactSearch, ways
+from satcount.methods.exact import ExactSearch, engines
 from satcount.methods.exact.circuit_counts import CircuitCounts
 from satcount.numbers import ComplexFraction, log_of
 from support.formulas import formula_of, random_clauses
@@ -104,8 +104,8 @@ def rotations(steps):
 @pytest.fixture
 def by_tables(monkeypatch):
     """Search stands still, and sparse tables do not start."""
-    monkeypatch.setattr(ways.Lane, "advance", lambda lane, work: setattr(lane, "work", lane.work + work))
-    monkeypatch.setattr(ways, "_WIDEST_SPARSE", -1)
+    monkeypatch.setattr(engines.SearchRun, "advance", lambda lane, work: setattr(lane, "work", lane.work + work))
+    monkeypatch.setattr(engines, "_WIDEST_SPARSE", -1)
 
 
 def test_only_supported_digits_are_exact(by_tables):

@@ -30,8 +30,8 @@ def test_sums_are_within_their_stated_rounding_along_any_order_whole_or_sliced(i
         while not current.advance(3000, Stop()):
             pass
         rounded = Rounded.of(current, model)
-        assert rounded.log_reach < 1e-10
-        assert rounded.log == pytest.approx(log_sum(joint), abs=rounded.log_reach + 1e-13, rel=0)
+        assert rounded.log_rounding < 1e-10
+        assert rounded.log == pytest.approx(log_sum(joint), abs=rounded.log_rounding + 1e-13, rel=0)
 
 
 def test_a_range_beyond_doubles_is_summed_in_logarithms():

@@ -9,7 +9,7 @@ from decimal import Decimal
 import pytest
 
 from satcount.kernels.stop import Stop
-from satcount.methods.exact import ExactSearch, ways
+from satcount.methods.exact import ExactSearch, engines
 from satcount.methods.exact.helpers import Helpers
 from satcount.methods.exact.setting import SHOWN, Setting, Style
 from support.formulas import formula_of, random_clauses
@@ -56,7 +56,7 @@ FORMULA = formula_of(130, random_clauses(130, 490, seed=2))
 def started(monkeypatch):
     """Helpers start at once. Gives the list of their numbers."""
     numbers, start = [], Helpers.__init__
-    monkeypatch.setattr(ways, "_WORK_BEFORE_HELPERS", 0)
+    monkeypatch.setattr(engines, "_WORK_BEFORE_HELPERS", 0)
     monkeypatch.setattr(Helpers, "__init__", lambda *arguments: numbers.append(arguments[2]) or start(*arguments))
     return numbers
 

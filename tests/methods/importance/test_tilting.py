@@ -4,13 +4,8 @@ import numpy as np
 import pytest
 
 from satcount.methods.importance.families import Bernoullis, Categoricals, refitted
-from satcount.methods.importance.tilting import (
-    cross_entropy_tilt,
-    effective_size,
-    flattened,
-    minxent_tilt,
-    solve_multiplier,
-)
+from satcount.methods.importance.tilting import cross_entropy_tilt, flattened, minxent_tilt, solve_multiplier
+from satcount.statistics.log_weights import effective_size
 
 
 def test_elites_keep_their_likelihood_ratios():

@@ -25,7 +25,7 @@ inline std::vector<u32> spread_from_end(const Rows& graph, u32 start, std::vecto
 }
 
 // Sloan's order: next goes the vertex of the front that adds the fewest to it, but none is left far behind.
-inline std::vector<u32> sweep_order(const Rows& graph, i64& work) {
+inline std::vector<u32> sloan_order(const Rows& graph, i64& work) {
     constexpr i64 STEPS_BEHIND = 2;  // that are as bad as one more vertex in the front
     enum State : u8 { AHEAD, IN_FRONT, PASSED };
     std::vector<u32> order, distances(graph.size(), 0), ahead(graph.size());

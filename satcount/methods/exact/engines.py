@@ -1,4 +1,4 @@
-"""The ways of counting one formula exactly, and when each gets work: three styles of search, and two of tables."""
+"""The engines that count one formula exactly, and when each gets work: three styles of search, and two of tables."""
 
 import math
 from dataclasses import replace
@@ -8,8 +8,8 @@ import numpy as np
 
 from satcount.kernels.exact.counter import Problem
 from satcount.methods.exact.decomposition import WIDEST_TABLES, Narrowing, Tables
-from satcount.methods.exact.lanes import Lane, next_shares_of, shares_of
 from satcount.methods.exact.progress import Progress
+from satcount.methods.exact.search_runs import SearchRun, next_shares_of, shares_of
 from satcount.methods.exact.setting import SHOWN, Setting, Style
 from satcount.methods.options import RATIONAL
 from satcount.numbers import Number, log_of
@@ -42,7 +42,7 @@ _DEAR_ENTRIES, _WORK_PER_SLOT_LISTED = 50_000, 200  # for a checkpoint: about so
 _BYTES_PER_LITERAL, _MOST_THREADS = 100, 32  # the former of one more search
 
 
-class Ways:
+class ExactEngines:
     def __init__(self, setting: Setting, run: Run, insists: bool, earlier: Progress) -> None:
         self.setting, self._run, self._insists, self._earlier = setting, run, insists, earlier
         self._rest = rest = setting  # what the searches count. Tables take the whole formula
@@ -53,9 +53,9 @@ class Ways:
             rest.trail = earlier.trail
             rest.memory.take(earlier.entries)
         self._entries, self._listed_at = earlier.entries, 0.0
-        self.lanes = {Style.STRUCTURE: Lane(rest, Style.STRUCTURE, run)}
+        self.searches = {Style.STRUCTURE: SearchRun(rest, Style.STRUCTURE, run)}
         if earlier.priorities is not None:
-            self.lanes[Style.STRUCTURE].follow(earlier.priorities)
+            self.searches[Style.STRUCTURE].follow(earlier.priorities)
         self.tables: Tables | None = None
         is_long = setting.formula.has_whole_weights  # search then counts in long integers, and tables in floating point
         self._narrowing = Narrowing(setting.problem, setting.seed, run, is_long and not run.options[RATIONAL])
@@ -67,36 +67,40 @@ class Ways:
 
     @property
     def value(self) -> Number | None:
-        """Once a way has finished. It leaves out the formula's multiplier."""
-        for search in (*self.lanes.values(), self._helpers):
+        """Once an engine has finished. It leaves out the formula's multiplier."""
+        for search in (*self.searches.values(), self._helpers):
             if search and search.value is not None:
                 return self._earlier.plus(search.value)
-        return next((way.value for way in (self.tables, self._sparse) if way and way.value is not None), None)
+        return next(
+            (engine.value for engine in (self.tables, self._sparse) if engine and engine.value is not None), None
+        )
 
     def log_lower(self) -> float:
         """If no weight is negative."""
-        rest = max(lane.log_lower() for lane in self.lanes.values())
+        rest = max(search.log_lower() for search in self.searches.values())
         return float(np.logaddexp(rest, log_of(self._earlier.counted)))
 
     def progress(self, work_done: float) -> Progress:
-        """Of the leading search. Once a way has finished, the empty clause rules out all that it counted."""
+        """Of the leading search. Once an engine has finished, the empty clause rules out all that it counted."""
         if (value := self.value) is not None and not self.rounding_of(value).relative:
             return Progress(value, [[]], work=self._earlier.work + work_done)
         memory, work = self._rest.memory, self._earlier.work + work_done
         if work_done - self._listed_at > _WORK_PER_SLOT_LISTED * memory.slots:
             self._entries, self._listed_at = memory.dear_entries(int(work / _DEAR_ENTRIES)), work_done
-        progress = self._earlier.after(*min(self.lanes.values(), key=lambda lane: lane.log_left).account())
-        priorities = self.lanes[Style.STRUCTURE].priorities
+        progress = self._earlier.after(*min(self.searches.values(), key=lambda search: search.log_left).account())
+        priorities = self.searches[Style.STRUCTURE].priorities
         return replace(progress, entries=self._entries, priorities=priorities, log2_cost=self._followed_cost, work=work)
 
     def rounding_of(self, value: Number) -> Rounding:
-        return next((way.rounding for way in (self.tables, self._sparse) if way and way.value is value), Rounding())
+        return next(
+            (engine.rounding for engine in (self.tables, self._sparse) if engine and engine.value is value), Rounding()
+        )
 
     def circuit(self) -> "Circuit":
         """In place of the value of a recording."""
         from satcount.kernels.ddnnf.circuit import Circuit
 
-        root = next((lane.value for lane in self.lanes.values() if lane.value is not None), None)
+        root = next((search.value for search in self.searches.values() if search.value is not None), None)
         if root is not None:
             return Circuit(self.setting.memory.circuit(int(root)), self.setting.formula.variables)
         assert self._sparse and self._sparse.circuit
@@ -107,20 +111,20 @@ class Ways:
             self._helpers.close()
 
     def work_left(self) -> float:
-        guesses = [lane.work_left() / share for lane, share in shares_of(self.lanes.values()).items()]
+        guesses = [search.work_left() / share for search, share in shares_of(self.searches.values()).items()]
         return min(*guesses, self.tables.work_left() if self.tables else math.inf)
 
     def shares(self, work_done: float) -> dict[Task, float]:
-        first, narrowing = self.lanes[Style.STRUCTURE], self._narrowing
+        first, narrowing = self.searches[Style.STRUCTURE], self._narrowing
         work_done += self._earlier.work
         if not narrowing.work:
             return {first if work_done < OPENING_WORK else narrowing: 1}
         if self.tables and self.tables.is_due(work_done, self._insists):
             return {self.tables: 1}
         for style in _WORK_BEFORE_STYLE:
-            if style not in self.lanes and self._is_time_for(style, work_done):
-                self.lanes[style] = Lane(self._rest, style, self._run)
-        shares = next_shares_of(self.lanes.values())
+            if style not in self.searches and self._is_time_for(style, work_done):
+                self.searches[style] = SearchRun(self._rest, style, self._run)
+        shares = next_shares_of(self.searches.values())
         others: dict[Task, float] = {each: each.share for each in (narrowing, self._sparse_narrowing) if each}
         others |= {self._sparse: _SPARSE_SHARE} if self._sparse else {}
         return shares | {task: share for task, share in others.items() if not task.finished}
@@ -134,7 +138,7 @@ class Ways:
         # A new order starts the search again, and finds little in the cache.
         if cost < self._followed_cost - max(1, cost / 20):
             self._followed_cost = cost
-            self.lanes[Style.STRUCTURE].follow(decomposition.priorities())
+            self.searches[Style.STRUCTURE].follow(decomposition.priorities())
         if work_done > _WORK_BEFORE_SPARSE + _WORK_PER_LITERAL_BEFORE_SPARSE * self.setting.literals:
             self._review_sparse(work_done)
         if self._insists and work_done > _WORK_BEFORE_HELPERS:
@@ -147,9 +151,9 @@ class Ways:
 
     def _review_helpers(self) -> None:
         """A helper's search takes long to catch up, so it stays with a leader that is not far behind."""
-        leader, run = min(self.lanes.values(), key=lambda lane: lane.log_left), self._run
+        leader, run = min(self.searches.values(), key=lambda search: search.log_left), self._run
         if self._helpers:
-            if (helped := self.lanes[self._helpers.leader[0]]).log_left < leader.log_left + _LOG_LEAD_FOR_HELPERS:
+            if (helped := self.searches[self._helpers.leader[0]]).log_left < leader.log_left + _LOG_LEAD_FOR_HELPERS:
                 leader = helped
             self._helpers.leader = leader.style, leader.priorities
             return
@@ -180,5 +184,5 @@ class Ways:
     def _is_time_for(self, style: Style, work_done: float) -> bool:
         literals = self.setting.literals
         fits = literals <= min(_MOST_LITERALS[style], self._run.memory_bytes // _MEMORY_PER_LITERAL_FOR_STYLE)
-        had_its_turn = self.lanes[Style.STRUCTURE].work > _WORK_PER_LITERAL_BEFORE_STYLE * literals
+        had_its_turn = self.searches[Style.STRUCTURE].work > _WORK_PER_LITERAL_BEFORE_STYLE * literals
         return fits and had_its_turn and work_done > _WORK_BEFORE_STYLE[style]

@@ -7,9 +7,9 @@ namespace preprocess {
 /* Sorts the variables into classes that agree in every model seen, then proves each member equal to its class's
  * leader or finds a model that splits the class. Variable 0 stands for the constant and leads the backbone.
  * What is proved is added as units and binary clauses, for the simplifier to substitute. */
-class Sweep {
+class SatSweeping {
    public:
-    Sweep(Problem& given, Budget& work)
+    SatSweeping(Problem& given, Budget& work)
         : problem(given), budget(work), solver(given.variables, work), first(given.variables + 1, 0),
           leader(first), split(first), alone(given.variables + 1, 0) {}
 
@@ -97,7 +97,9 @@ class Sweep {
     }
 };
 
-inline void sweep(Problem& problem, bool equivalences, Budget& budget) { Sweep(problem, budget).run(equivalences); }
+inline void sat_sweep(Problem& problem, bool equivalences, Budget& budget) {
+    SatSweeping(problem, budget).run(equivalences);
+}
 
 /* Denies a clause's literals one by one and propagates the other clauses. A conflict shows a shorter clause; a literal
  * that comes out true shows the clause to be redundant. */

@@ -16,7 +16,7 @@ _LEAST_SHARE = 0.12  # of the leader's, for a style that looks far slower
 _LEAST_LEFT = 0.25  # of the work done: a search that looks nearly finished has often looked so before
 
 
-class Lane(Task):
+class SearchRun(Task):
     """A search, and a running guess of the work that it needs. `value` leaves out the formula's multiplier."""
 
     def __init__(self, setting: Setting, style: Style, run: Run) -> None:
@@ -62,16 +62,16 @@ class Lane(Task):
         self.log_left = guess + (self.log_left - guess) * kept
 
 
-def shares_of(lanes: Collection[Lane]) -> dict[Lane, float]:
+def shares_of(searches: Collection[SearchRun]) -> dict[SearchRun, float]:
     """They sum to 1."""
-    best = min(lane.log_left for lane in lanes)
-    weights = {lane: max(_LEAST_SHARE, math.exp((best - lane.log_left) / 2)) for lane in lanes}
-    return {lane: weight / sum(weights.values()) for lane, weight in weights.items()}
+    best = min(search.log_left for search in searches)
+    weights = {search: max(_LEAST_SHARE, math.exp((best - search.log_left) / 2)) for search in searches}
+    return {search: weight / sum(weights.values()) for search, weight in weights.items()}
 
 
-def next_shares_of(lanes: Collection[Lane]) -> dict[Task, float]:
+def next_shares_of(searches: Collection[SearchRun]) -> dict[Task, float]:
     """Of the next epoch. The shares are of all work so far, so a search that has come to look better catches up."""
-    done = sum(lane.work for lane in lanes)
-    owed = {lane: share * (done + policy.epoch(done)) - lane.work for lane, share in shares_of(lanes).items()}
-    behind = sorted((lane for lane in lanes if owed[lane] > 0), key=lambda lane: lane.log_left)
-    return {lane: owed[lane] / sum(map(owed.__getitem__, behind)) for lane in behind}
+    done = sum(search.work for search in searches)
+    owed = {search: share * (done + policy.epoch(done)) - search.work for search, share in shares_of(searches).items()}
+    behind = sorted((search for search in searches if owed[search] > 0), key=lambda search: search.log_left)
+    return {search: owed[search] / sum(map(owed.__getitem__, behind)) for search in behind}

@@ -1,0 +1,55 @@
+"""What a checkpoint costs and saves, and how good the forecast is. It gives the figures of docs/benchmarks.md.
+
+    python tests/benchmarks/long_runs.py kills FILE [OPTION ...]      the run unbroken, and killed five times
+    python tests/benchmarks/long_runs.py forecast FILE [OPTION ...]   the forecast at a quarter of the run
+
+The options are satcount's. Choose an epsilon that makes the run long.
+"""
+
+import itertools
+import json
+import os
+import random
+import subprocess
+import sys
+import tempfile
+from contextlib import suppress
+
+KILLS = 5
+
+
+def run(arguments, seconds=None):
+    """The answer, or None if it was killed after so many seconds. And its CPU time."""
+    before = sum(os.times()[2:4])
+    command, answer = [sys.executable, "-m", "satcount", "-j", "1", "-t", "0", "--format", "json", *arguments], None
+    with suppress(subprocess.TimeoutExpired):
+        answer = json.loads(subprocess.run(command, stdout=subprocess.PIPE, timeout=seconds).stdout)
+    return answer, sum(os.times()[2:4]) - before
+
+
+def kills(arguments):
+    unbroken, whole = run(arguments)
+    with tempfile.TemporaryDirectory() as folder:
+        kept, keeping = run([*arguments, "--checkpoint", f"{folder}/kept"])
+        moments = sorted(random.Random(1).uniform(0, unbroken["seconds"]) for _ in range(KILLS))
+        lives = [*(moment - before for before, moment in itertools.pairwise([0, *moments])), None]
+        answers, times = zip(
+            *(run([*arguments, "--checkpoint", f"{folder}/killed"], life) for life in lives), strict=True
+        )
+        size = os.path.getsize(f"{folder}/kept")
+    is_same = unbroken["count"] == kept["count"] == answers[-1]["count"]
+    print(
+        f"{unbroken['method']}, {whole:.1f} s; with a checkpoint {keeping / whole:.3f} times that, in {size:,} "
+        f"bytes; killed {sum(times) / whole:.2f} times; {'the same' if is_same else 'ANOTHER'} count"
+    )
+
+
+def forecast(arguments):
+    whole = run(arguments)[0]
+    quarter = run([*arguments, "-t", str(whole["seconds"] / 4)])[0]
+    foreseen = quarter["seconds"] + quarter.get("seconds_left", float("nan"))
+    print(f"{whole['guarantee']} in {whole['seconds']:.1f} s; forecast {foreseen / whole['seconds']:.2f} times that")
+
+
+if __name__ == "__main__":
+    {"kills": kills, "forecast": forecast}[sys.argv[1]](sys.argv[2:])
