@@ -12,7 +12,7 @@ import time
 import uuid
 import warnings
 import weakref
-from collections import defaultdict
+from collections import defaultdict, deque
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import CancelledError, Future, wait
 from functools import partial
@@ -27,6 +27,7 @@ from satcount.workers.samplers import Parcel
 _CONNECT_SECONDS = 5
 _CLOSE_SECONDS = 0.5
 _CENSUS_SECONDS = 1.0
+_HANG_UPS = 3  # one at each census after a worker has gone, since a busy worker may dial it late
 _OTHER_VERSIONS = "its versions of Python, Dask or their libraries seem to differ from those here"
 _PLACING_OPTIONS = {"workers", "resources"}  # with these the caller has said where tasks may run
 _MOST_ATTEMPTS = 3  # each ends only after Dask has itself tried several workers
@@ -94,6 +95,26 @@ def _run_task(parcel: Parcel, jobs: Sequence[Job], seconds: float) -> Outcome | 
     return run_jobs(parcel, jobs, Stop(seconds), is_abandoned)
 
 
+def _hang_up(client: Any, addresses: set[str]) -> None:
+    """Ends all attempts to reach workers that have gone, so that each fetch turns to another copy.
+
+    Dask does so only at the moment when it removes a worker. A fetch that has chosen that worker and not yet dialled it
+    goes on dialling for the whole connect timeout, or waits without end if the worker is frozen. The scheduler fetches
+    results, as does a client that is `direct_to_workers`, and workers fetch recipes.
+    """
+    with contextlib.suppress(Exception):  # a task will report a lost scheduler
+        for address in addresses:
+            client.loop.add_callback(client.rpc.remove, address)
+        client.run_on_scheduler(_drop_connections, addresses)
+        client.run(_drop_connections, addresses, on_error="ignore")
+
+
+def _drop_connections(addresses: set[str], dask_scheduler: Any = None, dask_worker: Any = None) -> None:
+    """Dask fills in the server that this runs on, by the parameter's name."""
+    for address in addresses:
+        (dask_scheduler or dask_worker).rpc.remove(address)
+
+
 class ClusterLink:
     """`jobs` caps the threads that are planned for. Only a client that is `owned` is closed at the end.
 
@@ -115,22 +136,28 @@ class ClusterLink:
         self._threads_of: dict[str, int] = {}
         self._under_way: defaultdict[str | None, set[str]] = defaultdict(set)  # the keys of each worker's tasks
         self._next_census = 0.0
+        self._recent_workers: deque[set[str]] = deque(maxlen=_HANG_UPS)  # of each census
         self._futures: weakref.WeakSet[Any] = weakref.WeakSet()
 
     @property
     def threads(self) -> int:
-        self._take_census()
+        self.take_census(self._stop)
         threads = sum(self._threads_of.values())
         return max(1, min(threads, self._jobs or threads))
 
-    def _take_census(self) -> None:
+    def take_census(self, stop: Stop) -> None:
         """Workers come and go during a run."""
-        if time.monotonic() >= self._next_census:
-            with contextlib.suppress(OSError, RuntimeError, CancelledError):  # a task will report a lost scheduler
-                self._threads_of = self.client.nthreads()
-                if not self._threads_of and not self._next_census:
-                    self._warn("the scheduler has no workers yet, and the run waits for them")
-            self._next_census = time.monotonic() + _CENSUS_SECONDS
+        if time.monotonic() < self._next_census:
+            return
+        # A task will report a lost scheduler, or the stop.
+        with contextlib.suppress(OSError, RuntimeError, CancelledError, Cancelled):
+            self._threads_of = _watched(self.client.nthreads, stop.check)
+            if not self._threads_of and not self._next_census:
+                self._warn("the scheduler has no workers yet, and the run waits for them")
+            if gone := {worker for workers in self._recent_workers for worker in workers} - self._threads_of.keys():
+                threading.Thread(target=_hang_up, args=(self.client, gone), name="satcount", daemon=True).start()
+            self._recent_workers.append(set(self._threads_of))
+        self._next_census = time.monotonic() + _CENSUS_SECONDS
 
     def ship(self, payload: bytes) -> Any:
         with warnings.catch_warnings():
@@ -138,7 +165,7 @@ class ClusterLink:
             return self.submit("recipe", Parcel, payload)
 
     def submit(self, kind: str, function: Callable[..., Any], *arguments: Any) -> Any:
-        self._take_census()
+        self.take_census(self._stop)
         self.check()
         key = f"satcount-{kind}-{uuid.uuid4().hex}"
         # Left to itself, Dask queues tasks where their recipe already is, and spreads them only seconds later.
@@ -188,6 +215,7 @@ class _Task:
         def check() -> None:
             stop.check()
             self._link.check()
+            self._link.take_census(stop)
 
         for _ in range(_MOST_ATTEMPTS):
             try:

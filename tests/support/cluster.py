@@ -1,9 +1,12 @@
-"""A cluster in simulated time: a replicate takes as long as its counted work, and nothing else takes any time."""
+"""A cluster in simulated time, and an ill-timed death for a worker of a real one."""
 
+import asyncio
 import heapq
 from collections import deque
 from dataclasses import dataclass
 from typing import Any
+
+import psutil
 
 
 @dataclass(eq=False)
@@ -25,6 +28,8 @@ class Job:
 
 
 class SimulatedCluster:
+    """A replicate takes as long as its counted work, and nothing else takes any time."""
+
     def __init__(self, width):
         self.width = self.idle = width
         self.now = 0.0
@@ -45,3 +50,26 @@ class SimulatedCluster:
 
     def close(self):
         pass
+
+
+def kill_the_next_worker_dialled(pids, dask_scheduler=None, dask_worker=None):
+    """The fetch has chosen its worker, but dials only after Dask has dropped that worker's connections."""
+    pool = (dask_scheduler or dask_worker).rpc
+    connect, remove, dropped = pool.connect, pool.remove, asyncio.Event()
+
+    def remove_and_tell(address, **options):
+        remove(address, **options)
+        dropped.set()
+
+    async def connect_late(address, timeout=None):
+        if address not in pids:
+            return await connect(address, timeout)
+        pool.connect, pool.remove = connect, remove_and_tell
+        (process := psutil.Process(pids[address])).kill()
+        while process.is_running():  # a dying process may still accept a call, which then fails at once
+            await asyncio.sleep(0.005)
+        await dropped.wait()
+        pool.remove = remove
+        return await connect(address, timeout=1000)  # far beyond the stop, so that waiting it out fails a test
+
+    pool.connect = connect_late

@@ -7,7 +7,6 @@ from contextlib import closing
 from pathlib import Path
 
 import dask
-import psutil
 import pytest
 from distributed import Client, LocalCluster
 
@@ -18,6 +17,7 @@ from satcount.options import Options
 from satcount.options.run import RUN_OPTIONS
 from satcount.workers import cluster as cluster_module
 from satcount.workers.opening import open_workers
+from support.cluster import kill_the_next_worker_dialled
 from support.recipes import Cargo, Homebound, expected, recipe_of, replicates, submit, values, wait_until
 
 LINKS = Path(__file__).parents[2] / "examples" / "links.csv"
@@ -46,8 +46,9 @@ def pool():
 
 @pytest.fixture(scope="module")
 def cluster():
-    """By default Dask tries for 30 s to fetch a result from a worker that has just died."""
-    with dask.config.set({"distributed.comm.timeouts.connect": "3s"}), LocalCluster(n_workers=2, **LOOPBACK) as started:
+    """By default a local cluster gives up a worker for good if it is absent 15 s after any of its deaths."""
+    keep_workers = dask.config.set({"distributed.deploy.lost-worker-timeout": "1h"})
+    with keep_workers, LocalCluster(n_workers=2, **LOOPBACK) as started:
         yield started
 
 
@@ -128,11 +129,17 @@ def test_a_clusters_workers_load_a_recipe_once_and_stop_with_the_run(cluster, tm
     assert len(loads(tmp_path / "log")) == len({replicate.extra for replicate in results}) == 2
 
 
-def test_killing_a_worker_loses_no_replicate(cluster):
-    with opened(scheduler=cluster.scheduler_address) as workers:
-        pending = submit(workers, recipe_of(0.05), range(30))
-        psutil.Process(pending[3].result().extra).kill()
-        assert values([each.result() for each in pending]) == expected(range(30))
+@pytest.mark.parametrize("fetched", ["result", "recipe"])
+def test_a_worker_that_dies_during_a_fetch_loses_no_replicate_and_holds_up_none(cluster, monkeypatch, fetched):
+    monkeypatch.setattr(cluster_module, "_CENSUS_SECONDS", 0.1)
+    monkeypatch.setattr(cluster_module, "_HANG_UPS", 300)  # on a busy machine the staged call may come very late
+    with Client(cluster, set_as_default=False) as client:
+        pids = client.run(os.getpid)
+        (client.run_on_scheduler if fetched == "result" else client.run)(kill_the_next_worker_dialled, pids)
+        with opened(executor=client) as workers:
+            assert values(replicates(workers, recipe_of(0.02), range(12))) == expected(range(12))
+        assert len(pids.keys() - client.nthreads().keys()) == 1
+        wait_until(lambda: len(cluster.scheduler.running) == 2)  # the next test finds the cluster whole
 
 
 def test_a_cluster_without_workers_and_its_loss_are_reported():
