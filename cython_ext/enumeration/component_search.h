@@ -5,14 +5,13 @@
 // Only exact counts are cached; estimates are remembered, but only to share out later budgets. So every estimate is
 // drawn afresh, and is unbiased whatever came before it.
 //
-// As in exact/search.h, a component is entered only once every pending one is known to have a model.
+// It learns clauses, so it heeds the rule of exact/stack.h.
 #pragma once
 #include <unordered_map>
 
 #include "enumeration/allocation.h"
 #include "enumeration/marginals.h"
-#include "exact/branching.h"
-#include "exact/small_counters.h"
+#include "exact/stack.h"
 
 namespace enumeration {
 
@@ -28,18 +27,33 @@ struct Setting {
         : cnf(variables, roles, literals, starts, rows) {}
 };
 
-class ComponentSearch {
+struct SampledFrame : ComponentFrame<Real> {
+    Decision decision;
+    double budgets[2];  // by side; 0 for a branch that is left out or done
+    int side;
+    bool exact, branch_exact;
+};
+
+// A base, so that the cache is there before the stack.
+struct OwnCache {
+    Random random;
+    Cache own_cache;
+
+    OwnCache(i64 bytes, u64 seed) : random{seed}, own_cache(bytes, random.word()) {}
+};
+
+class ComponentSearch : OwnCache, ComponentStack<Real, SampledFrame> {
+    using Frame = SampledFrame;
+
 public:
     bool complete = false;  // the last pass left out no branch
 
     // `allowed` holds the stop and the limit on work, and is kept up to date.
     ComponentSearch(const Setting& setting, i64 bytes, u64 seed, Budget& allowed)
-        : setting(setting), roles(setting.cnf.roles), allowed(allowed), random{seed}, weights(setting.cnf.variables),
-          cache(bytes / 2, random.word()), solver(setting.cnf, solving),
-          components(setting.cnf, roles, solver.values, cache.seed), branching(setting.cnf, roles, components, solver),
+        : OwnCache(bytes / 2, seed), ComponentStack(setting.cnf, setting.cnf.roles, own_cache, setting.largest_small),
+          setting(setting), allowed(allowed),
           marginals(setting.cnf, components, solver.values, setting.log_weights.data()),
-          small(components, roles, solver.values, weights, cache, setting.largest_small),
-          allocation(setting.cnf.variables), most_decisions(size_t(bytes / 2 / DECISION_BYTES)), frames(1) {
+          allocation(setting.cnf.variables), most_decisions(size_t(bytes / 2 / DECISION_BYTES)) {
         branching.priorities = setting.priorities;
         for (Variable variable = 1; variable <= setting.cnf.variables; ++variable) set_weights(variable);
         own_work = 100 * i64(setting.cnf.variables) + 25 * i64(setting.cnf.clauses.items.size());
@@ -64,60 +78,25 @@ private:
     static constexpr double PASS_GROWTH = 4, LARGEST_BUDGET = 1e30;
     static constexpr i64 DECISION_BYTES = 80, SOLVING_SLICE = 5000000;
 
-    // One component under way. Frame i works on decision level i; frame 0 is the formula and has only one branch.
-    struct Frame {
-        Component component;
-        Decision decision;
-        double budgets[2];  // by side; 0 for a branch that is left out or done
-        int side;
-        bool expanded, exact, branch_exact;
-        u32 first_child, next_child;  // in `pending`
-        size_t lesson_mark;
-        i64 work_before;
-        Real total, product;  // of the finished branch, and of what is counted in the current one
-    };
     struct KeyTraits {
         size_t operator()(const Key& key) const { return size_t(key.first); }
         bool operator()(const Key& a, const Key& b) const { return a.first == b.first && a.second == b.second; }
     };
 
     const Setting& setting;
-    const std::vector<u8>& roles;
     Budget& allowed;
-    Random random;
-    Weights<Real> weights;
-    Cache cache;
-    Budget solving;
-    WitnessSolver solver;
-    Components components;
-    Branching branching;
     Marginals marginals;
-    SmallCounters<Real> small;
     Allocation allocation;
     std::unordered_map<Key, Decision, KeyTraits, KeyTraits> decisions;  // of components that are not yet counted
     const size_t most_decisions;
-    std::vector<Frame> frames;
-    std::vector<Component> pending;
-    std::vector<u32> missed;
     Literals witness;  // the model of the component being decided, before the solver was asked
-    u32 depth = 0;
-    i64 own_work = 0;
 
-    i64 work() const {
-        return own_work + solving.work + components.work + branching.work + marginals.work + small.work();
-    }
+    i64 work() const { return stack_work() + marginals.work; }
     bool is_over() { return allowed.work = work(), allowed.spent(); }
 
     static Real exp_of(double log) {
-        struct {
-            double mantissa;
-            i64 exponent;
-        } parts = {0, log == -INFINITY ? 0 : i64(log / LOG_2)};
-        parts.mantissa = std::exp(log - LOG_2 * double(parts.exponent));
-        u32 words[4];
-        std::memcpy(words, &parts, sizeof parts);
         Real real;
-        real.unpack(words, 4, false);
+        real.set_log(log);
         return real;
     }
 
@@ -131,12 +110,12 @@ private:
     double pass(double budget) {
         Frame& root = start_frame(components.whole());
         root.side = 0, root.budgets[0] = budget;
-        root.expanded = false, root.branch_exact = true;
+        root.branch_exact = true;
         if (!solver.repeat_facts() || !solver.propagate()) refute(root);
         while (!is_over()) {
             Frame& frame = frames[depth];
             if (!frame.expanded) expand(frame);
-            else if (frame.next_child < pending.size() && !frame.product.is_zero()) enter(pending[frame.next_child++]);
+            else if (has_child_left(frame)) enter(pending[frame.next_child++]);
             else if (depth) finish_branch(frame);
             else break;
         }
@@ -146,14 +125,8 @@ private:
     }
 
     Frame& start_frame(const Component& component) {
-        if (depth == frames.size()) frames.emplace_back();
-        Frame& frame = frames[depth];
-        frame.component = component;
-        frame.first_child = frame.next_child = u32(pending.size());
-        frame.lesson_mark = solver.lesson_mark();
-        frame.work_before = work();
+        Frame& frame = new_frame(component, work());
         frame.exact = true;
-        frame.total.set(0);
         return frame;
     }
 
@@ -164,12 +137,7 @@ private:
     }
 
     void enter(const Component& component) {
-        i64 before = work();
-        if (Real count; small.count(component, count)) {
-            cache.store(component.key, count, work() - before, own_work);
-            own_work += frames[depth].product.multiply(count);
-            return;
-        }
+        if (count_if_small(component)) return;
         double budget = std::max(1.0, frames[depth].budgets[frames[depth].side]);
         ++depth;
         Frame& frame = start_frame(component);
@@ -236,7 +204,7 @@ private:
             state = frame.branch_exact ? Decision::COUNTED : Decision::SAMPLED;
         frame.decision.note(frame.side, frame.product.log(), std::max(1.0, budget));
         if (budget < 1) frame.product.multiply(exp_of(-std::log(budget)));
-        frame.total.add(frame.product);
+        frame.total.add(frame.product.latest);
         frame.exact &= frame.branch_exact && budget >= 1;
         pending.resize(frame.first_child);
         solver.undo(depth - 1);
@@ -254,37 +222,16 @@ private:
     // Splits the branch, multiplies in what is known, and queues the rest. If the frame is left unexpanded, the solver
     // has proved more literals, and the next call starts over.
     void expand(Frame& frame) {
-        components.split(frame.component);
-        std::vector<Component>& parts = components.parts;
-        weigh(frame.product);
-        missed.clear();
-        for (u32 index = 0; index < parts.size(); ++index) {
-            Real count;
-            if (cache.find(parts[index].key, count, own_work)) own_work += 20 + frame.product.multiply(count);
-            else missed.push_back(index);
-        }
-        if (!missed.empty() && !frame.product.is_zero()) {
-            components.arrange();
-            size_t assigned = solver.trail.size();
+        if (split(frame)) {
+            const size_t assigned = solver.trail.size();
             for (u32 index : missed)
-                if (!components.is_satisfied_by(parts[index], solver.model) && !has_model(parts[index]))
+                if (const Component& part = components.parts[index];
+                    !components.is_satisfied_by(part, solver.model) && !has_model(part))
                     return refute(frame);
             if (solver.trail.size() != assigned) return;
-            for (u32 index : missed)
-                if (parts[index].top_role == SHOWN) pending.push_back(parts[index]);
+            queue_missed(true);
         }
         frame.expanded = true;
-    }
-
-    void weigh(Real& product) {
-        product.set(1);
-        for (Variable variable : components.loose) {
-            if (const Real* weight = weights.of(variable)) own_work += product.multiply(weight[2]);
-            else product.double_up(roles[variable] == SHOWN);
-        }
-        for (Variable variable : components.assigned)
-            if (const Real* weight = weights.of(variable))
-                own_work += product.multiply(weight[solver.values[2 * variable] < 0]);
     }
 };
 

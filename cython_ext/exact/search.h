@@ -1,10 +1,6 @@
 // Counting by search with components and a cache, on an explicit stack so that it can pause anywhere.
 //
-// A learning search enters a component only once every pending component is known to have a model. Learned clauses
-// hold for the whole formula; next to an unsatisfiable sibling they would cut real models out of a component and
-// spoil the cache. With that ruled out, no entry ever has to be withdrawn. A plain search learns nothing, and so
-// needs no such care.
-//
+// stack.h says what a learning search has to heed. A plain search learns nothing, and so needs no such care.
 // Several threads can run one search together: see claims.h.
 #pragma once
 #include <utility>
@@ -13,7 +9,7 @@
 #include "logs.h"
 #include "lookahead.h"
 #include "progress.h"
-#include "small_counters.h"
+#include "stack.h"
 #include "trace.h"
 
 namespace exact {
@@ -43,21 +39,29 @@ public:
 };
 
 template <class Number>
-class Search final : public AnySearch {
+struct SearchFrame : ComponentFrame<Number> {
+    Literal decision;
+    bool loose_first, forced, second;
+    bool has_model;  // the last model found lies in the current branch
+    bool is_joined;  // another thread has been in the component
+    i64 first_work;
+};
+
+// The decisions of a cube lie below those of its frames.
+template <class Number>
+class Search final : public AnySearch, ComponentStack<Number, SearchFrame<Number>> {
+    using Frame = SearchFrame<Number>;
+    using Stack = ComponentStack<Number, Frame>;
+    using Stack::depth, Stack::frames, Stack::pending, Stack::missed, Stack::found, Stack::own_work;
+    using Stack::weights, Stack::solver, Stack::components, Stack::branching, Stack::cache;
+
 public:
     Search(const Cnf& cnf, Style style, Cache& cache, Claims& claims, ddnnf::Builder* builder)
-        : style(style),
+        : Stack(cnf, roles_for(cnf, style != Style::PLAIN), cache, largest_small(style)),
+          style(style),
           learning(style != Style::PLAIN),
-          roles(roles_for(cnf, learning)),
-          weights(cnf.variables),
-          solver(cnf, solving),
-          components(cnf, roles, solver.values, cache.seed),
-          branching(cnf, roles, components, solver),
-          small(components, roles, solver.values, weights, cache, largest_small(style)),
-          cache(cache),
           claims(claims),
-          builder(builder),
-          frames(1) {
+          builder(builder) {
         if constexpr (IS_TRACED) Traced::builder = builder, weigh_by_literals(weights, cnf.roles);
         start_on({});
     }
@@ -102,9 +106,7 @@ public:
         return finished;
     }
 
-    i64 work() const override {
-        return own_work + solving.work + components.work + branching.work + lookahead.work + small.work();
-    }
+    i64 work() const override { return this->stack_work() + lookahead.work; }
 
     bool result(std::vector<u32>& words) const override {
         words.resize(frames[0].total.words());
@@ -167,42 +169,15 @@ private:
     static constexpr i64 DEAR_TURN = 1000000;
     static constexpr u32 LONGEST_PATH = 300;
 
-    // One component under way. Frame i works i levels above the cube; frame 0 is the formula, with only one branch.
-    struct Frame {
-        Component component;
-        Literal decision;
-        bool loose_first, forced, second, expanded;
-        bool has_model;               // the last model found lies in the current branch
-        bool is_joined;               // another thread has been in the component
-        u32 first_child, next_child;  // in `pending`
-        size_t lesson_mark;
-        i64 work_before, first_work;
-        Number total;             // of the finished branch
-        Product<Number> product;  // of what is counted in the current one
-    };
-
     const Style style;
     const bool learning;
-    const std::vector<u8> roles;
-    Weights<Number> weights;
-    Budget solving;
-    WitnessSolver solver;
-    Components components;
-    Branching branching;
-    SmallCounters<Number> small;
     Lookahead lookahead{solver};
     BranchShares shares;
-    Cache& cache;
     Claims& claims;
     ddnnf::Builder* builder;
-    std::vector<Frame> frames;  // never shrinks, so that the numbers keep their buffers
-    std::vector<Component> pending;
-    std::vector<u32> missed;
     Literals cube;
-    Number found;
-    u32 depth = 0;
     bool finished = false;
-    i64 own_work = 0, work_limit = 0, next_look = 0;
+    i64 work_limit = 0, next_look = 0;
 
     // The small counter neither learns nor follows a decomposition, so the styles that do hand over late.
     static u32 largest_small(Style style) { return style == Style::PLAIN ? 127 : style == Style::PRESSURE ? 30 : 12; }
@@ -227,20 +202,14 @@ private:
         if (claims.is_open() && work() >= next_look) leave_what_others_have_counted();
         Frame& frame = frames[depth];
         if (!frame.expanded) expand(frame);
-        else if (frame.next_child < pending.size() && !frame.product.is_zero()) enter(pending[frame.next_child++]);
+        else if (this->has_child_left(frame)) enter(pending[frame.next_child++]);
         else finish_branch(frame);
     }
 
     Frame& start_frame(const Component& component) {
-        if (depth == frames.size()) frames.emplace_back();
-        Frame& frame = frames[depth];
-        frame.component = component;
-        frame.second = frame.expanded = frame.has_model = frame.is_joined = frame.forced = false;
-        frame.first_child = frame.next_child = u32(pending.size());
-        frame.lesson_mark = solver.lesson_mark();
-        frame.work_before = work();
+        Frame& frame = this->new_frame(component, work());
+        frame.second = frame.has_model = frame.is_joined = frame.forced = false;
         frame.first_work = 0;
-        frame.total.set(0);
         return frame;
     }
 
@@ -250,12 +219,7 @@ private:
     }
 
     void enter(const Component& component) {
-        i64 before = work();
-        if (small.count(component, found)) {
-            cache.store(component.key, found, work() - before, own_work);
-            own_work += frames[depth].product.multiply(found);
-            return;
-        }
+        if (this->count_if_small(component)) return;
         ++depth;
         Frame& frame = start_frame(component);
         if ((claims.is_open() && join(frame)) || follow_trail(frame)) return;
@@ -374,40 +338,11 @@ private:
     // Split the branch, multiply in what is known, and queue the rest. If the frame is left unexpanded, the solver
     // has paused or has proved more literals, and the next call starts over.
     void expand(Frame& frame) {
-        components.split(frame.component);
-        std::vector<Component>& parts = components.parts;
-        for (const Component& part : parts) cache.prefetch(part.key);
+        const bool has_missed = this->split(frame);
         branching.note_assigned(components.assigned);
-        weigh(frame.product);
-        missed.clear();
-        for (u32 index = 0; index < parts.size(); ++index) {
-            if (cache.find(parts[index].key, found, own_work)) own_work += 20 + frame.product.multiply(found);
-            else missed.push_back(index);
-        }
-        if (!missed.empty() && !frame.product.is_zero()) {
-            components.arrange();
-            std::sort(missed.begin(), missed.end(), [&](u32 a, u32 b) {
-                return std::make_pair(parts[a].variables.size(), a) < std::make_pair(parts[b].variables.size(), b);
-            });
-            if (learning && !frame.has_model && !find_models(frame)) return;
-            for (u32 index : missed)
-                if (!learning || parts[index].top_role == SHOWN) pending.push_back(parts[index]);
-        }
+        if (has_missed && learning && !frame.has_model && !find_models(frame)) return;
+        if (has_missed) this->queue_missed(learning);
         frame.expanded = true;
-    }
-
-    void weigh(Product<Number>& product) {
-        product.set(1);
-        u32 doublings = 0;
-        for (Variable variable : components.loose) {
-            if (const Number* weight = weights.of(variable)) own_work += product.multiply(weight[2]);
-            else doublings += roles[variable] == SHOWN;
-        }
-        product.latest.double_up(doublings);
-        if (!weights.any()) return;
-        for (Variable variable : components.assigned)
-            if (const Number* weight = weights.of(variable))
-                own_work += product.multiply(weight[solver.values[2 * variable] < 0]);
     }
 
     // True if each missed part has a model, and the split still stands.

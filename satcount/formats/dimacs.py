@@ -23,6 +23,13 @@ _FOREIGN_WORDS = {
     **dict.fromkeys(("b", "k", "<=", ">="), _CARDINALITY),
     "h": "marks a hard clause: this is a MaxSAT file, which has no count; see satcount optimize",
 }
+_OTHER_COMMANDS = {
+    **dict.fromkeys(("markov", "bayes"), "for a UAI network, see satcount infer"),
+    **dict.fromkeys(
+        ("*", "\\", "name", "min:", "minimize", "maximize", "subject"),
+        "for an OPB, LP or MPS file, see satcount integer",
+    ),
+}
 _SATLIB_TRAILER = re.compile(rb"(%\s*0?\s*)?")
 
 
@@ -107,7 +114,8 @@ def _why_refused(word: bytes | None, variables: int) -> str:
     shown = decode(word)
     digits = shown.removeprefix("x").removeprefix("-").removeprefix("+")
     if variables < 0 and shown != "h":
-        return f"{shown!r} comes before the header; a DIMACS formula starts with a line like 'p cnf 3 2'"
+        hint = _OTHER_COMMANDS.get(shown.lower(), "a DIMACS formula starts with a line like 'p cnf 3 2'")
+        return f"{shown!r} comes before the header; {hint}"
     if shown in _FOREIGN_WORDS:
         return f"{shown!r} {_FOREIGN_WORDS[shown]}"
     if digits.isascii() and digits.isdigit() and int(digits) > variables:

@@ -137,6 +137,8 @@ def test_doubts_are_counted_with_a_warning(read, content, count, warning):
         ("", 1, "empty"),
         ("c nothing\n", 1, "no header"),
         ("1 2 0\n", 1, "before the header"),
+        ("MARKOV\n1\n2\n", 1, "see satcount infer"),
+        ("* #variable= 1\n", 1, "see satcount integer"),
         ("p cnf 2\n", 1, "header must read"),
         ("p cnf -2 1\n", 1, "negative"),
         ("p cnf 99999999999 1\n1 0\n", 1, "limit"),

@@ -24,10 +24,10 @@ from satcount.workers.recipe import Recipe, Replicate, Sampler, Seed
 METHOD = "se-with-moves"
 
 _MOST_VARIABLES, _MOST_PAIRS = 20_000, 4_000_000  # pairs of literals in one clause. A pilot cannot pause
-_PILOT_SWEEPS, _PILOT_SHEETS = (0, 0, 0, 2), 6  # without moves a pilot is cheap, but sees too little variance
+_STILL_PILOTS, _PILOT_SHEETS = 3, 6  # without moves a pilot is cheap, but sees too little variance; the last has them
 _ORDERS, _FEW_STAGES = 3, 24
 _CERTAINTY_WEIGHT = 100  # in an order, against one clause that a variable completes
-_SWEEPS = 2  # after each stage. More gain about what they cost
+_DENSE = 30  # occurrences of a variable, on average
 _MOST_STAGES = 600  # each adds variance, and past these no interval comes within hours
 _PAIR_WORK, _PILOTS_IN_ALL = 30, 10  # the latter is a guess at the work of the whole count
 _PARTICLE_BYTES = 24  # beside its values
@@ -81,7 +81,7 @@ def _pilot(formula: Formula, run: Run) -> Iterator[int | Recipe]:
         run.say(f"{METHOD}: {best.stages:,} stages")
         most_sheets = max(1, run.replicate_bytes // (LANES * (formula.variables // 8 + _PARTICLE_BYTES)))
         log_scale = math.fsum(formula.log_weights().reshape(-1, 2)[1:].max(axis=1))
-        yield Recipe(METHOD, partial(_sampler, best.prefixes, best.course, log_scale), 1, most_sheets)
+        yield Recipe(METHOD, partial(_sampler, best.prefixes, best.course, _sweeps(formula), log_scale), 1, most_sheets)
 
 
 def _planned(formula: Formula, order: Literals, run: Run) -> Generator[int, None, _Plan | None]:
@@ -89,7 +89,7 @@ def _planned(formula: Formula, order: Literals, run: Run) -> Generator[int, None
     chances = (1 / (1 + np.exp(-log_odds))).clip(1e-9, 1 - 1e-9)
     course = {"chances": chances, "ends_stage": [False] * len(order), "shares": []}
     prefixes = Prefixes(formula.clauses, order, log_odds)
-    for number, sweeps in enumerate(_PILOT_SWEEPS):
+    for number, sweeps in enumerate([0] * _STILL_PILOTS + [_sweeps(formula)]):
         course, work = prefixes.run(course, run.seed(number), _PILOT_SHEETS, sweeps, run.stop, is_pilot=True)
         yield work
         if course is None or sum(course["ends_stage"]) > _MOST_STAGES:
@@ -97,9 +97,14 @@ def _planned(formula: Formula, order: Literals, run: Run) -> Generator[int, None
     return _Plan(order, prefixes, course)
 
 
-def _sampler(prefixes: Prefixes, course: dict[str, Any], log_scale: float) -> Sampler:
+def _sweeps(formula: Formula) -> int:
+    """After each stage. In a dense formula a flip is dear, and seldom allowed."""
+    return 1 if len(formula.clauses.literals) > _DENSE * formula.variables else 2
+
+
+def _sampler(prefixes: Prefixes, course: dict[str, Any], sweeps: int, log_scale: float) -> Sampler:
     def sample(seed: Seed, sheets: int, stop: Stop) -> Replicate:
-        log_count, work = prefixes.run(course, seed, sheets, _SWEEPS, stop)
+        log_count, work = prefixes.run(course, seed, sheets, sweeps, stop)
         return Replicate(log_scale + log_count, work=work)
 
     return sample

@@ -5,7 +5,7 @@ from typing import Any
 from satcount.methods.options import BUDGET
 from satcount.options import Option, between
 
-STEP = Option("step", int, 1, "levels between two selections of SE, the thesis's r", metavar="R", **between(1, 16))
+STEP = Option("step", int, 1, "levels between two selections of SE", metavar="R", **between(1, 16))
 SELECTION = Option(
     "selection", str, "threshold", "how SE picks the nodes that it keeps", choices=("threshold", "jensen")
 )

@@ -22,7 +22,7 @@ SWEEPS: Option[int | None] = Option(
     **between(1, 10**6),
 )  # fmt: skip
 CLONING = Option(
-    "cloning", str, "even", "how elites refill a level (all but even are biased; none is the N=1 policy)",
+    "cloning", str, "even", "how elites refill a level (all but even are biased; none moves each particle by itself)",
     choices=("even", "basic", "enhanced", "none"),
 )  # fmt: skip
 SCAN = Option("scan", str, "systematic", "the order of Gibbs updates", choices=("systematic", "random"))
