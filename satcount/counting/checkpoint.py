@@ -126,7 +126,7 @@ class _Keeper:
     def _best_with(self, found: Estimate) -> Estimate:
         """A statistical interval may be withdrawn, so an earlier one stands only until the run has caught up."""
         earlier, checkpoint = self._earlier, self._checkpoint
-        is_superseded = earlier.guarantee == "interval" and self._work >= self._earlier_work
+        is_superseded = earlier.guarantee == "interval" and self._work > self._earlier_work
         if is_superseded or merit(found) >= merit(earlier):
             checkpoint.best, checkpoint.work = found, self._work
             return found

@@ -1,5 +1,6 @@
 """The live line on a terminal."""
 
+import contextlib
 from typing import Any
 
 from satcount.results.figures import short_duration, short_number
@@ -56,4 +57,5 @@ class LiveLine:
 
     def close(self) -> None:
         if self._progress is not None:
-            self._progress.stop()
+            with contextlib.suppress(OSError):  # the terminal may have hung up, and the answer goes elsewhere
+                self._progress.stop()

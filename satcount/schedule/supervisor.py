@@ -31,7 +31,8 @@ _GRACE_SECONDS = 0.4  # after the stop, before a computation that has not notice
 
 
 def _print_to_stderr(line: str) -> None:
-    print(line, file=sys.stderr, flush=True)
+    with contextlib.suppress(OSError):  # a terminal that has hung up must not end the run
+        print(line, file=sys.stderr, flush=True)
 
 
 @dataclass

@@ -106,6 +106,23 @@ def test_under_nohup_a_hang_up_does_not_end_the_run():
     assert json.loads(output)["converged"]
 
 
+@pytest.mark.skipif(os.name != "posix", reason="needs a terminal")
+def test_the_answer_outlives_the_terminal():
+    ours, theirs = os.openpty()
+    arguments = [*PROGRAM, DIMACS / "random-150.cnf", "-m", "se", "-e", "1e-4", "-v", "--format", "json"]
+    heeding = partial(signal.signal, signal.SIGHUP, signal.SIG_DFL)
+    terminal = os.environ | {"TERM": "xterm", "COLUMNS": "200"}
+    with subprocess.Popen(arguments, stdout=PIPE, stderr=theirs, preexec_fn=heeding, env=terminal) as process:
+        os.close(theirs)
+        seen = b""
+        while b"at least" not in seen and b" in [" not in seen:  # the live line has a figure
+            seen += os.read(ours, 4096)
+        os.close(ours)
+        process.send_signal(signal.SIGHUP)
+        output, _ = process.communicate(timeout=30)
+    assert json.loads(output)["status"] == "satisfiable"
+
+
 def test_a_closed_pipe_ends_quietly():
     with subprocess.Popen(PROGRAM, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
         process.stdout.close()
