@@ -42,6 +42,7 @@ cdef extern from "elimination/guide.h" namespace "elimination" nogil:
         Total result
         double parts[4]
         bint failed
+        bint rehearses
         bint advance(double work) except +
 
     cdef cppclass CMiniBuckets "elimination::MiniBuckets"(AnyPass):
@@ -175,6 +176,13 @@ cdef class Pass:
     @property
     def work(self):
         return self.current.get().work
+
+    def rehearse(self, Stop stop not None):
+        """In place of the pass: its work, which chains can make far less than the plan's."""
+        self.current.get().rehearses = True
+        while not self.advance(SLICE_WORK, stop):
+            pass
+        return self.plan.work if self.current.get().failed else self.work
 
     def result(self):
         """As in pass.h: the mantissa, doublings, log_scale and log_error. None if doubles had too little range."""

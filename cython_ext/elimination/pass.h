@@ -6,7 +6,9 @@
 #include <cfenv>
 #include <memory>
 #include <type_traits>
+#include <utility>
 
+#include "chain.h"
 #include "exact/memory.h"
 #include "product.h"
 #include "signed.h"
@@ -53,9 +55,10 @@ struct Total {
 class AnyPass {
 public:
     double work = 0;
-    bool failed = false;   // doubles could not hold the range of a table
-    Total result{0};       // of residues, only its mantissa
-    double parts[4] = {};  // of a signed ring's sum, in place of the mantissa; `log_error` is then as in signed.h
+    bool rehearses = false;  // it fills only the smallest tables, and so finds nothing but its work
+    bool failed = false;     // doubles could not hold the range of a table
+    Total result{0};         // of residues, only its mantissa
+    double parts[4] = {};    // of a signed ring's sum, in place of the mantissa; `log_error` is then as in signed.h
 
     virtual ~AnyPass() = default;
     virtual bool advance(double work) = 0;  // true at the end, and on failure
@@ -78,18 +81,20 @@ public:
     const Plan& plan;
     std::vector<Message> messages;  // by step
 
-    Pass(const Plan& plan, Ring ring) : plan(plan), messages(plan.buckets.size()), ring(ring), product(plan, ring) {}
+    Pass(const Plan& plan, Ring ring)
+        : plan(plan),
+          messages(plan.buckets.size()),
+          ring(ring),
+          product(plan, ring),
+          chain(plan, ring),
+          is_sent(messages.size(), 0) {}
 
     bool advance(double more_work) override {
         std::feclearexcept(FE_ALL_EXCEPT);
         for (double limit = work + more_work; !has_ended && work < limit;) {
-            if (next_step == messages.size()) {
-                close_slice();
-                continue;
-            }
-            if (!is_open) open(next_step), open_message(next_step);
-            send_block(next_step, is_hidden(next_step) ? 0 : 1);
-            if (!next_block()) close_message(next_step), account_for(next_step++);
+            if (next_step == messages.size()) close_slice();
+            else if (is_sent[next_step]) is_sent[next_step++] = 0;
+            else if (is_open || !advance_chain()) advance_step(next_step);
         }
         failed = failed || ((IN_DOUBLES || IS_SIGNED) && std::fetestexcept(FE_UNDERFLOW | FE_OVERFLOW));
         return failed || has_ended;
@@ -121,8 +126,8 @@ protected:
         return plan.buckets[step] != NONE && plan.network.hidden[plan.order[plan.buckets[step]]];
     }
 
-    // `shares`, if given, are logarithms that stand in for the variable's weights over their ceiling.
-    void open(u32 step, const double* shares = nullptr, bool traced = false) {
+    // Into `rows`, by value. `shares`, if given, are logarithms that stand in for the weights over their ceiling.
+    void own_factors(u32 step, const double* shares = nullptr) {
         Span<const double> weights = weights_of(step);
         double ceiling = ceiling_of(weights), received = 0;
         for (u32 input : plan.inputs[step]) received += plan.is_message(input) ? ceiling_of_input(input) : 0;
@@ -137,6 +142,10 @@ protected:
                 rows[value] = Ring::doubled(rows[value], -i64(received));
             }
         }
+    }
+
+    void open(u32 step, const double* shares = nullptr, bool traced = false) {
+        own_factors(step, shares);
         product.open(step, rows.data());
         traces.clear();
         for (u32 input : plan.inputs[step]) {
@@ -154,15 +163,17 @@ protected:
         return is_open = product.next_block();
     }
 
-    void open_message(u32 step) {
+    void open_message(u32 step) { open_message(step, product.size); }
+
+    void open_message(u32 step, u32 block) {
         Buffer<Value>& entries = messages[step].entries;
         size_t size = size_t(plan.entries[step]);
         // Fresh pages cost about as much as filling them, so the last table that was given up serves again.
         if (spare.size() == size && !entries.size()) entries = std::move(spare);
         else if (size >= spare.size() / 4) spare = {};
         if (!entries.size()) entries = Buffer<Value>(size);
-        tops.assign(product.size, IN_LOGS ? LOG_ZERO : 0);
-        if constexpr (IN_LOGS) bottoms.assign(product.size, 0);
+        tops.assign(block, IN_LOGS ? LOG_ZERO : 0);
+        if constexpr (IN_LOGS) bottoms.assign(block, 0);
     }
 
     void send_block(u32 step, double weight) {
@@ -172,6 +183,10 @@ protected:
         Value* sums = messages[step].entries.data() + product.first;
         if (!count) return void(std::fill_n(sums, size, ring.zero));
         add_rows(ring, rows.data(), count, size, weight, sums);
+        note(sums, size);
+    }
+
+    void note(const Value* sums, u32 size) {
         if constexpr (IN_DOUBLES || IN_LOGS) note_range(sums, size, tops.data(), bottoms.data());
         if constexpr (IS_SIGNED) note_sizes(sums, size, tops.data());
     }
@@ -189,6 +204,10 @@ protected:
             const double top = *std::max_element(tops.begin(), tops.end());
             message.ceiling = top ? std::ilogb(top) : 0;
         }
+        release_inputs(step);
+    }
+
+    void release_inputs(u32 step) {
         for (u32 input : plan.inputs[step]) {
             if (!plan.is_message(input) || plan.is_guided(step)) continue;
             Buffer<Value> used = std::move(messages[plan.sender(input)].entries);
@@ -237,13 +256,160 @@ protected:
     Buffer<Value> spare;
 
 private:
-    u32 next_step = 0;
+    static constexpr double LEAST_CHAINED = 1 << 15;  // entries of the message that a chain reads
+    static constexpr double MOST_BESIDE_CHAIN = 1e6;  // work of the small steps between two of a chain's
+    static constexpr double CHAIN_GAIN = 1.25;        // over the steps one by one, at least
+    static constexpr size_t CHAIN_PATIENCE = 6;       // steps that a chain is followed past its best end
+
+    Chain<Ring> chain;
+    std::vector<u8> is_sent;  // by step from `next_step` on: a chain has done it already
+    std::vector<u32> chained, members, values;
+    u32 next_step = 0, chain_pause = 0, unchained = 0;
     bool has_ended = false;
     double block_work = 0;
     Value signed_total = ring.one, signed_result = ring.zero;  // in place of the mantissas
     std::vector<double> tops, bottoms;                         // by place in a block, so that the loop has no chain
 
+    void advance_step(u32 step) {
+        if (rehearses && !is_rehearsed(step)) {
+            work += Ring::SLOWNESS * plan.work_of(step), is_sent[step] = 1;
+            return;
+        }
+        if (!is_open) open(step), open_message(step);
+        send_block(step, is_hidden(step) ? 0 : 1);
+        if (!next_block()) close_message(step), account_for(step), is_sent[step] = 1;
+    }
+
+    bool is_rehearsed(u32 step) const {
+        auto is_there = [&](u32 input) {
+            return !plan.is_message(input) || messages[plan.sender(input)].entries.size();
+        };
+        const Span<const u32> inputs = plan.inputs[step];
+        return plan.entries[step] <= chain.MOST_CELLS && std::all_of(inputs.begin(), inputs.end(), is_there);
+    }
+
+    // False if the next step is better done alone.
+    bool advance_chain() {
+        if constexpr (!IN_LOGS) {
+            const bool is_chained = !chained.empty() || open_chain();
+            if (is_chained && rehearses) {
+                work += chain.chosen_work();
+                for (; !chained.empty(); chained.pop_back()) is_sent[chained.back()] = 1;
+            } else if (is_chained && !chain.next_block([this](const Value* sums) { note(sums, chain.size); })) {
+                close_chain();
+            }
+            work += std::exchange(chain.work, 0);
+            return is_chained;
+        }
+        return false;
+    }
+
+    // Follows the next step's largest input for as long as that pays. Attempts that fail become rarer.
+    bool open_chain() {
+        u32 source = NONE;
+        for (u32 input : plan.inputs[next_step])
+            if (plan.is_message(input) && plan.entries[plan.sender(input)] >= LEAST_CHAINED)
+                source = plan.sender(input);
+        if (source == NONE || unchained++ < chain_pause) return false;
+        chain.start(source);
+        double alone = 0, best_gain = CHAIN_GAIN, room = 0, before = plan.entries[source];
+        size_t best_length = 0;
+        for (u32 sender = source, step = next_step; step != NONE && absorb(sender, step);) {
+            chained.push_back(sender = step);
+            alone += Ring::SLOWNESS * plan.work_of(step);
+            const double gain = alone / (chain.sweep_work() + chain.work);
+            // The plan has room for a step's input beside its message, and the chain may take no more.
+            room = std::max(room, before + plan.entries[step]), before = plan.entries[step];
+            const bool fits = plan.entries[source] + plan.entries[step] <= room;
+            if (gain > best_gain && fits) best_gain = gain, best_length = chained.size(), chain.mark_end();
+            step = chained.size() < best_length + CHAIN_PATIENCE ? receiver_of(step) : NONE;
+        }
+        chained.resize(best_length);
+        unchained = 0, chain_pause = best_length ? 0 : std::min(2 * chain_pause + 1, 15u);
+        if (!best_length) return false;
+        if (rehearses) return true;
+        open_message(chained.back(), 0);
+        chain.open(messages[source].entries.data(), messages[chained.back()].entries.data());
+        tops.assign(chain.size, 0);
+        return true;
+    }
+
+    // The step that takes this one's message, once the small steps before it are done. NONE if they are not small.
+    u32 receiver_of(u32 step) {
+        const u32 bucket = plan.scopes[step].end()[-1];
+        if (plan.steps[bucket].size() != 1) return NONE;
+        const u32 receiver = plan.steps[bucket][0];
+        double between = 0;
+        for (u32 other = step + 1; other < receiver; ++other)
+            if (plan.buckets[other] == NONE || (between += plan.work_of(other)) > MOST_BESIDE_CHAIN) return NONE;
+        for (u32 other = step + 1; other < receiver; ++other)
+            while (!is_sent[other]) advance_step(other);
+        messages[step].ceiling = 0;
+        return receiver;
+    }
+
+    // Hands the chain a step, with the product of its inputs other than the sender's message.
+    bool absorb(u32 sender, u32 step) {
+        const u32 bucket = plan.buckets[step], passed = plan.network.factors() + sender;
+        if (bucket == NONE || is_hidden(step) || plan.is_guided(step) || plan.steps[bucket].size() > 1) return false;
+        members.assign(1, bucket);
+        for (u32 input : plan.inputs[step])
+            if (input != passed) plan.add_scope(input, bucket, members);
+        if (plan.tidy(members) > chain.MOST_CELLS) return false;
+        values.resize(plan.order.size());
+        own_factors(step);
+        return chain.absorb(step, members, values, [&] {
+            Value weight = rows[values[bucket]];
+            for (u32 input : plan.inputs[step])
+                if (input != passed && !(weight == ring.zero)) weight = ring.times(weight, entry_of(input));
+            return weight;
+        });
+    }
+
+    // At `values`, as `Product` would read it.
+    Value entry_of(u32 input) const {
+        const Network& network = plan.network;
+        auto value_of = [&](u32 variable) {
+            return values[plan.bucket_of[variable]] + product.lowest[plan.bucket_of[variable]];
+        };
+        u32 place = 0, stride = 1;
+        if (plan.is_message(input)) {
+            for (u32 member : plan.scopes[plan.sender(input)])
+                place += values[member] * stride, stride *= plan.sizes[member];
+            const Value* entries = messages[plan.sender(input)].entries.data();
+            return entries ? entries[place] : ring.one;  // a rehearsal may have left it out
+        }
+        if (input < network.tables()) {
+            for (u32 variable : network.scopes[input]) place = place * network.sizes[variable] + value_of(variable);
+            return ring.of(network.table(input)[place] - ceiling_of_input(input));
+        }
+        auto holds = [&](u32 index) {
+            return index == network.first_values[network.owners[index]] + value_of(network.owners[index]);
+        };
+        const bool is_satisfied = std::any_of(network.clause(input).begin(), network.clause(input).end(), holds);
+        return ring.of((is_satisfied ? 0 : network.log_failure(input)) - ceiling_of_input(input));
+    }
+
+    // The steps are charged their usual roundings. The sweep adds a product and a sum, and each step one product.
+    void close_chain() {
+        const u32 last = chained.back();
+        for (u32 step : chained) {
+            if (step == last) close_message(step);
+            else release_inputs(step);
+            account_for(step), is_sent[step] = 1;
+        }
+        const double roundings = 1 + chain.longest_sum() + chained.size();
+        if constexpr (IS_SIGNED) total.log_error += Ring::UNIT * roundings;
+        else total.log_error += ROUNDING * roundings;
+        chained.clear();
+    }
+
     void close_slice() {
+        if (rehearses) {
+            for (u32 bucket : plan.sliced) work *= plan.network.sizes[plan.order[bucket]];
+            has_ended = true;
+            return;
+        }
         if constexpr (IN_DOUBLES || IN_LOGS) result.add(total);
         else if constexpr (IS_SIGNED) add_signed_slice();
         else result.mantissa = ring.plus(u32(result.mantissa), u32(total.mantissa));

@@ -62,6 +62,23 @@ public:
         return 200 + all * (80 + 0.5 * std::min(products, 512.0)) + products * (0.6 + 0.4 * messages + 0.02 * all);
     }
 
+    // Adds an input's variables, but for the one of this bucket, which takes the input.
+    void add_scope(u32 input, u32 bucket, std::vector<u32>& members) const {
+        if (is_message(input)) {
+            members.insert(members.end(), scopes[sender(input)].begin(), scopes[sender(input)].end() - 1);
+            return;
+        }
+        for (u32 variable : network.scopes[input])
+            if (bucket_of[variable] != bucket) members.push_back(bucket_of[variable]);
+    }
+
+    // Makes a scope of them, and gives its entries.
+    double tidy(std::vector<u32>& members) const {
+        std::sort(members.rbegin(), members.rend());
+        members.erase(std::unique(members.begin(), members.end()), members.end());
+        return entries_of(members);
+    }
+
 private:
     static constexpr u32 CANDIDATES = 24;       // mini-buckets tried for an input, so that a hub costs linear time
     static constexpr double LARGE = 1 << 14;  // messages from this size on do not wait side by side
@@ -141,22 +158,6 @@ private:
     }
 
     bool is_loose(u32 bucket) const { return steps[bucket].size() > 1 || left_out[bucket].size(); }
-
-    void add_scope(u32 input, u32 bucket, std::vector<u32>& members) const {
-        if (is_message(input)) {
-            members.insert(members.end(), scopes[sender(input)].begin(), scopes[sender(input)].end() - 1);
-            return;
-        }
-        for (u32 variable : network.scopes[input])
-            if (bucket_of[variable] != bucket) members.push_back(bucket_of[variable]);
-    }
-
-    // Makes a scope of them, and gives its entries.
-    double tidy(std::vector<u32>& members) const {
-        std::sort(members.rbegin(), members.rend());
-        members.erase(std::unique(members.begin(), members.end()), members.end());
-        return entries_of(members);
-    }
 
     double entries_of(const std::vector<u32>& members) const {
         double product = 1;

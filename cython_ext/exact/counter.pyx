@@ -49,7 +49,7 @@ cdef extern from "exact/decomposition.h" namespace "exact" nogil:
         i64 work
         u32 width
         double log2_cost
-        Decomposer(const Cnf& cnf, u64 seed, vector[double] log2_sizes) except +
+        Decomposer(const Cnf& cnf, u64 seed, vector[double] log2_sizes, bint is_linear) except +
         bint is_ready()
         bint try_again() except +
         vector[u32] order() except +
@@ -74,9 +74,9 @@ cdef class Decomposition:
     cdef Problem problem  # the decomposer points into it
     cdef unique_ptr[Decomposer] decomposer
 
-    def __init__(self, Problem problem not None, u64 seed, log2_sizes=()):
+    def __init__(self, Problem problem not None, u64 seed, log2_sizes=(), bint is_linear=False):
         self.problem = problem
-        self.decomposer.reset(new Decomposer(problem.cnf.get()[0], seed, log2_sizes))
+        self.decomposer.reset(new Decomposer(problem.cnf.get()[0], seed, log2_sizes, is_linear))
 
     def improve(self, i64 work, Stop stop not None):
         """Try at least one more order, and others until the work is spent. Before the first call there is none."""

@@ -19,17 +19,20 @@ public:
     double log2_cost = INFINITY;  // of the sum over the bags of their assignments, halved
 
     // `log2_sizes` is by variable, or empty if all have two values. The formula must outlive this.
-    Decomposer(const Cnf& cnf, u64 seed, const std::vector<double>& log2_sizes)
-        : cnf(cnf), variables(cnf.variables), random{seed}, bits(log2_sizes.begin(), log2_sizes.end()) {}
+    // If it `is_linear`, it only tries orders that move one front along the graph.
+    Decomposer(const Cnf& cnf, u64 seed, const std::vector<double>& log2_sizes, bool is_linear)
+        : cnf(cnf), is_linear(is_linear), variables(cnf.variables), random{seed},
+          bits(log2_sizes.begin(), log2_sizes.end()) {}
 
     // Is there an order yet?
-    bool is_ready() const { return stage == FINISHED || (stage == TRY && (tries || !dense)); }
+    bool is_ready() const { return stage == FINISHED || (stage == TRY && (tries || !(dense || is_linear))); }
 
     // One more step, of about a tenth of a second or one pass over the graph. False if there is nothing left to try.
     bool try_again() {
         if (stage == FINISHED) return false;
         if (stage == START) start();
         else if (stage != TRY) thin();
+        else if (is_linear) try_linear();
         else if (dense) try_on_matrix();
         else try_on_large_core();
         return true;
@@ -67,6 +70,7 @@ private:
     static constexpr i64 STEP_WORK = 100000000, WORK_PER_EDGE = 600, MOST_BAG_MEMBERS = 30000000;
 
     const Cnf& cnf;
+    const bool is_linear;
     Stage stage = START;
     u32 variables, tries = 0;
     Random random;
@@ -76,6 +80,7 @@ private:
     Elimination outer, inner, best;  // all tries start with `outer`; the best goes on with `inner`, on the core graph
     double inner_cost = INFINITY, adopted_inner_cost = INFINITY;
     Rows core_graph;
+    std::vector<u32> line;
     std::unique_ptr<SparseEliminator> sparse;
     std::unique_ptr<DenseEliminator> dense;
 
@@ -85,6 +90,12 @@ private:
         for (u32 vertex = 0; vertex < graph.size(); ++vertex)
             tiers.push_back(vertex > variables || cnf.roles[vertex] != HIDDEN);
         bits.resize(graph.size(), 1);
+        if (is_linear) {
+            core_graph = std::move(graph), core_tiers = tiers, stage = TRY;
+            outer.core.resize(core_graph.size());
+            std::iota(outer.core.begin(), outer.core.end(), 0);
+            return;
+        }
         sparse = std::make_unique<SparseEliminator>(graph, tiers);
         thinning_limit = work + STEP_WORK + WORK_PER_EDGE * i64(graph.items.size());
         stage = TRIM;
@@ -145,6 +156,13 @@ private:
         for (u32 vertex = 0; vertex < ranks.size(); ++vertex) ranks[vertex] *= core_tiers[vertex];
         work += dissection.work;
         return ranks;
+    }
+
+    void try_linear() {
+        if (!tries++) line = sloan_order(core_graph, work);
+        narrow_front(core_graph, line, STEP_WORK, random, work);
+        try_order(outer, line, WIDEST_SLOAN);
+        if (log2_cost == INFINITY) width = NONE, stage = FINISHED;
     }
 
     void try_on_large_core() {

@@ -1,6 +1,7 @@
 // Orders that move a narrow front from one end of a graph to the other. They suit strips, grids and unrolled programs,
 // on which eliminating by degree opens many fronts that then collide.
 #pragma once
+#include <cmath>
 #include <queue>
 
 #include "cnf.h"
@@ -53,6 +54,34 @@ inline std::vector<u32> sloan_order(const Rows& graph, i64& work) {
     }
     work += 100 * i64(graph.size()) + 40 * i64(graph.items.size());
     return order;
+}
+
+// Narrows the front of such an order by simulated annealing. The front holds the vertices that have a neighbour behind
+// them. Swapping two that follow each other changes it only between the two.
+inline void narrow_front(const Rows& graph, std::vector<u32>& order, i64 most_work, Random& random, i64& work) {
+    constexpr double FIRST_CHANCE = 0.8, LAST_CHANCE = 0.15;  // of a swap that widens the front by one
+    const u32 size = u32(order.size());
+    std::vector<u32> entries(size, NONE);  // by vertex: the first place of itself or a neighbour
+    auto around = [&](u32 vertex, auto visit) {
+        visit(entries[vertex]);
+        for (u32 next : graph[vertex]) visit(entries[next]);
+    };
+    for (u32 place = size; place-- > 0;) around(order[place], [&](u32& entry) { entry = place; });
+    const i64 pass_work = 10 * i64(size) + 2 * i64(graph.items.size()), passes = 1 + most_work / pass_work;
+    for (i64 pass = 0; pass < passes; ++pass, work += pass_work) {
+        const double chance = FIRST_CHANCE * std::pow(LAST_CHANCE / FIRST_CHANCE, double(pass) / double(passes));
+        const u32 limits[3] = {u32(chance * 0x1p32), u32(chance * chance * 0x1p32), 0};
+        for (u32 at = 0; at + 1 < size; ++at) {
+            const u32 place = pass % 2 ? at : size - 2 - at;
+            int growth = 0;
+            around(order[place], [&](u32 entry) { growth -= entry == place; });
+            around(order[place + 1], [&](u32 entry) { growth += entry >= place; });
+            if (growth > 0 && u32(random.word()) >= limits[std::min(growth, 3) - 1]) continue;
+            around(order[place], [&](u32& entry) { entry += entry == place; });
+            around(order[place + 1], [&](u32& entry) { entry = std::min(entry, place); });
+            std::swap(order[place], order[place + 1]);
+        }
+    }
 }
 
 }  // namespace exact

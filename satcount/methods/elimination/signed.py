@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from satcount.cnf.formula import Formula
-from satcount.kernels.elimination.buckets import Plan, SignedPass
+from satcount.kernels.elimination.buckets import Pass, Plan, SignedPass
 from satcount.kernels.stop import Stop
 from satcount.methods.elimination.model import Model, Order
 from satcount.numbers import ComplexFraction, log_of
@@ -27,6 +27,7 @@ _PAIR_SLOWNESS = _SLOWNESS[_PAIR] / _SLOWNESS[_DOUBLE]
 _LOG_PAIR_GAIN = -50 * math.log(2)
 # Of proven relative errors: what needs no more precision, what beats an interval, and what is better than nothing.
 _LOG_GOOD, _LOG_FAIR, _LOG_POOR = math.log(1e-12), math.log(1e-10), math.log(1e-8)
+_WORTH_A_REHEARSAL = 2e8
 _WORTH_A_PROOF = 6e9  # work, where an interval would do
 _LOG_LEAST_SPREAD, _SAFETY = math.log(1e-13), 10_000  # two runs agree this much too well once in 10,000 times
 
@@ -44,7 +45,9 @@ class SignedTabulation:
 
     rounded = None
 
-    def __init__(self, formula: Formula, order: Order, memory_bytes: int, tolerance: float, seed: int) -> None:
+    def __init__(
+        self, formula: Formula, order: Order, memory_bytes: int, tolerance: float, seed: int, stop: Stop | None = None
+    ) -> None:
         self._formula, self._tolerance, self._random = formula, tolerance, random.Random(seed)
         self._log_worst = _LOG_FAIR if tolerance else _LOG_POOR
         self._weights = formula.weights or {}
@@ -52,12 +55,14 @@ class SignedTabulation:
         self._first_parts = _COMPLEX_PAIR if is_complex else _DOUBLE
         self._network = Model.of_clauses(replace(formula, weights=None, multiplier=1)).network
         self._order, self._memory_bytes = order - np.int32(1), memory_bytes
-        self.pass_work = self._plan(self._first_parts).work * _SLOWNESS[self._first_parts]
+        plan, self._stop = self._plan(self._first_parts), stop or Stop()
+        work = Pass(plan).rehearse(self._stop) if _WORTH_A_REHEARSAL < plan.work < math.inf else plan.work
+        self.pass_work = work * _SLOWNESS[self._first_parts]
         self.failed = self.pass_work == math.inf or not formula.clauses.lengths.all()
         self.work, self._all_work = 0.0, 2 * self.pass_work
         self.value: Any = None
         self.rounding = Rounding()
-        self._steps, self._turn, self._stop = self._count(), 0.0, Stop()
+        self._steps, self._turn = self._count(), 0.0
 
     def _plan(self, parts: int) -> Plan:
         return Plan(self._network, self._order, memory_bytes=self._memory_bytes / parts)

@@ -23,9 +23,12 @@ class Narrowing(Task):
 
     name = "decomposition"
 
-    def __init__(self, problem: Problem, seed: int, run: Run, is_main_hope: bool = False) -> None:
+    def __init__(
+        self, problem: Problem, seed: int, run: Run, is_main_hope: bool = False, is_linear: bool = False
+    ) -> None:
         self._is_main_hope = is_main_hope
-        self.decomposition, self._stop = Decomposition(problem, seed), run.stop
+        self.decomposition, self._stop = Decomposition(problem, seed, (), is_linear), run.stop
+        self.planned_cost = math.inf  # of its order when tables were last planned along it
 
     def advance(self, work: float) -> None:
         before = self.decomposition.work
@@ -62,7 +65,9 @@ class Tables(Task):
         self._tabulation: Tabulation | SignedTabulation
         if formula.has_whole_weights and not run.options[RATIONAL]:
             tolerance = 0 if run.options[REQUIRE] in ("exact", "pac") else run.epsilon / _MOST_FACTORS
-            self._tabulation = SignedTabulation(formula, order, run.memory_bytes // 2, tolerance, setting.seed)
+            self._tabulation = SignedTabulation(
+                formula, order, run.memory_bytes // 2, tolerance, setting.seed, run.stop
+            )
         else:
             self._tabulation = Tabulation(formula, order, run.memory_bytes // 5)
         self._is_signed = formula.has_whole_weights

@@ -31,6 +31,7 @@ _MOST_LITERALS = {Style.PRESSURE: 1_000_000, Style.PLAIN: 300_000}
 _MEMORY_PER_LITERAL_FOR_STYLE = 2000
 _FAR_TABLES = 10  # tables are not planned while their entries outnumber the work done this many times
 _GAIN_FOR_NEW_TABLES = 0.2  # in bits of the decomposition's cost
+_WORK_BEFORE_LINEAR = 100e6
 _WORK_BEFORE_SPARSE, _WORK_PER_LITERAL_BEFORE_SPARSE = 8e6, 2000
 _SPARSE_SHARE = 0.5
 _WIDEST_SPARSE = 60
@@ -58,12 +59,16 @@ class ExactEngines:
             self.searches[Style.STRUCTURE].follow(earlier.priorities)
         self.tables: Tables | None = None
         is_long = setting.formula.has_whole_weights  # search then counts in long integers, and tables in floating point
-        self._narrowing = Narrowing(setting.problem, setting.seed, run, is_long and not run.options[RATIONAL])
+        hopes_for_tables = is_long and not run.options[RATIONAL]
+        self._narrowing = Narrowing(setting.problem, setting.seed, run, hopes_for_tables)
+        self._linear: Narrowing | None = None  # its tables are larger, but their steps can be chained
+        if hopes_for_tables and not setting.recording and setting.roles[1:].all():
+            self._linear = Narrowing(setting.problem, setting.seed, run, True, is_linear=True)
         self._sparse: Sparse | None = None
         self._sparse_narrowing: Narrowing | None = None  # its order need not have the hidden variables first
         self._sparse_work_lost = 0.0
         self._helpers: Helpers | None = None
-        self._followed_cost, self._planned_cost = earlier.log2_cost, math.inf
+        self._followed_cost = earlier.log2_cost
 
     @property
     def value(self) -> Number | None:
@@ -125,7 +130,8 @@ class ExactEngines:
             if style not in self.searches and self._is_time_for(style, work_done):
                 self.searches[style] = SearchRun(self._rest, style, self._run)
         shares = next_shares_of(self.searches.values())
-        others: dict[Task, float] = {each: each.share for each in (narrowing, self._sparse_narrowing) if each}
+        linear = self._linear if work_done > _WORK_BEFORE_LINEAR else None
+        others: dict[Task, float] = {each: each.share for each in (narrowing, self._sparse_narrowing, linear) if each}
         others |= {self._sparse: _SPARSE_SHARE} if self._sparse else {}
         return shares | {task: share for task, share in others.items() if not task.finished}
 
@@ -133,7 +139,7 @@ class ExactEngines:
         """Takes up more memory and a better decomposition."""
         self._rest.memory.allow(self._run.memory_bytes // 2)
         work_done += self._earlier.work
-        decomposition, old = self._narrowing.decomposition, self.tables
+        decomposition = self._narrowing.decomposition
         cost = decomposition.log2_cost
         # A new order starts the search again, and finds little in the cache.
         if cost < self._followed_cost - max(1, cost / 20):
@@ -143,11 +149,17 @@ class ExactEngines:
             self._review_sparse(work_done)
         if self._insists and work_done > _WORK_BEFORE_HELPERS:
             self._review_helpers()
-        may_plan = not self.setting.recording and decomposition.width <= WIDEST_TABLES and not (old and old.work)
-        if not may_plan or cost > math.log2(1 + _FAR_TABLES * work_done):
-            return
-        if cost < self._planned_cost - _GAIN_FOR_NEW_TABLES:
-            self._planned_cost, self.tables = cost, Tables(self.setting, decomposition, self._run)
+        for narrowing in (self._narrowing, self._linear):
+            if narrowing and not self.setting.recording and not (self.tables and self.tables.work):
+                self._review_tables(narrowing, work_done)
+
+    def _review_tables(self, narrowing: Narrowing, work_done: float) -> None:
+        decomposition, cost = narrowing.decomposition, narrowing.decomposition.log2_cost
+        is_near = decomposition.width <= WIDEST_TABLES and cost <= math.log2(1 + _FAR_TABLES * work_done)
+        if is_near and cost < narrowing.planned_cost - _GAIN_FOR_NEW_TABLES:
+            narrowing.planned_cost, tables = cost, Tables(self.setting, decomposition, self._run)
+            if self.tables is None or tables.work_left() <= self.tables.work_left():
+                self.tables = tables
 
     def _review_helpers(self) -> None:
         """A helper's search takes long to catch up, so it stays with a leader that is not far behind."""
