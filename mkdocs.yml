@@ -76,6 +76,6 @@ nav:
       - Simulation: simulation.md
       - Projections and rare events: projections.md
       - Hashing: hashing.md
-      - The strong oracle: oracle.md
+      - The oracle: oracle.md
       - Other methods: methods.md
       - Development: development.md

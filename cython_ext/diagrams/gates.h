@@ -31,7 +31,7 @@ public:
         for (u8 wish : wishes) odds.push_back(wish == KEPT || (hides && wish != HIDDEN));
         simulation::Netlist netlist(problem, budget);
         simulation::Orientation orientation(problem, netlist, odds.data(), budget);
-        const std::vector<simulation::Step> steps = orientation.steps();
+        const std::vector<sat::Step> steps = orientation.steps();
         if (budget.stopped()) return false;
         simulation::Compiler compiler(problem, netlist, even.data());
         compiler.translate(steps, true);
@@ -39,7 +39,7 @@ public:
         budget.work += 20 * problem.size();
         most_vertices = size_t(memory_bytes / (Bdds::VERTEX_BYTES + NODES_BYTES));
         is_covered.assign(wishes.size(), 1);
-        for (simulation::Step step : steps) is_covered[step.output] = 0;
+        for (sat::Step step : steps) is_covered[step.output] = 0;
         for (const Literals& clause : problem.clauses)
             for (Literal literal : clause)
                 if (is_covered[variable_of(literal)] && wishes[variable_of(literal)] == HIDDEN) return false;

@@ -16,7 +16,7 @@ from satcount.kernels.enumeration.beliefs cimport (
     update_triple,
 )
 from satcount.kernels.enumeration.clause_tree cimport ClauseTree, Factor
-from satcount.kernels.enumeration.closing cimport Closer
+from satcount.kernels.enumeration.closing cimport Closer, Real, count_remainder
 from satcount.kernels.enumeration.remainder cimport (
     AT_MOST_ONE,
     CLAUSE,
@@ -60,6 +60,7 @@ cdef class BetheTree(ClauseTree):
     cdef float balance
     cdef double trust, damping, openness
     cdef Closer closer
+    cdef bint closes
     cdef Remainder whole, left
     cdef vector[Edge] whole_edges, left_edges
     cdef vector[i32] all_variables, open_variables
@@ -78,7 +79,8 @@ cdef class BetheTree(ClauseTree):
         ClauseTree.__init__(self, formula, make_oracle, keeps_leaves)
         self.by_group, self.balance = by_group, balance
         self.trust, self.damping, self.openness = trust, damping, openness
-        self.closer = None if keeps_leaves else Closer(self.variables)
+        self.closes = not keeps_leaves
+        self.closer.allow(self.variables)
         for kind, literals, forbidden in factors:
             which = len(literals) - 2 if kind == CLAUSE and 2 <= len(literals) <= 3 - by_group else 2
             if which == 2:
@@ -141,7 +143,7 @@ cdef class BetheTree(ClauseTree):
             visitor.work += before.sizes.pairs + before.sizes.triples + 3 * before.sizes.others + 3 * self.edges
             if self.left.sizes.variables == 0:
                 self.collect_leaf(values, node.factor, visitor)
-            elif self.closer is None or not self.close(node.factor, visitor):
+            elif not self.closes or not self.close(node.factor, visitor):
                 size = self.branch(node, values, ROOT_SWEEPS if parent == NULL else 1, visitor)
         visitor.work += 60 + self.value_bytes // 16 + 2 * (self.propagator.visits - visits)
         return size
@@ -388,9 +390,11 @@ cdef class BetheTree(ClauseTree):
         """Count the remainder exactly if it is tiny, or small and nearly a forest."""
         if self.left.sizes.variables > ALWAYS_CLOSED and self.edges > self.factors + self.left.sizes.variables:
             return False
-        cdef double count = self.closer.count(&self.left, self.shown.data(), self.priors.data(), &visitor.work)
-        if count >= 0 and self.weighted:
-            visitor.collect_log(factor.log_weight + self.log_scale_left() + log(count))
-        elif count >= 0:
-            visitor.collect(<u64>count, factor.doublings)
-        return count >= 0
+        cdef Real count
+        if not count_remainder(&self.closer, &self.left, self.shown.data(), self.priors.data(), &count, &visitor.work):
+            return False
+        if self.weighted:
+            visitor.collect_log(factor.log_weight + self.log_scale_left() + count.log())
+        else:
+            visitor.collect(<u64>count.over(Real(1)), factor.doublings)
+        return True

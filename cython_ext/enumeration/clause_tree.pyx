@@ -6,7 +6,8 @@ from libcpp.vector cimport vector
 
 from satcount.kernels.arrays cimport array_of
 from satcount.kernels.sat.budget cimport Budget, allow
-from satcount.kernels.sat.propagation cimport Propagator, list_begin, list_count, list_end
+from satcount.kernels.sat.propagation cimport Propagator
+from satcount.kernels.sat.rows cimport row_begin, row_end
 from satcount.kernels.common cimport i8, i32, i64, log_add, u32
 from satcount.kernels.enumeration.tree cimport Visitor, Tree
 
@@ -38,8 +39,8 @@ cdef class BuiltInOracle:
     cdef int load(self, Propagator propagator) except -1 nogil:
         cdef i64 clause
         self.solver.reset(new Solver(propagator.variables, self.budget))
-        for clause in range(list_count(&propagator.clauses)):
-            self.literals.assign(list_begin(&propagator.clauses, clause), list_end(&propagator.clauses, clause))
+        for clause in range(propagator.clauses.size()):
+            self.literals.assign(row_begin(&propagator.clauses, clause), row_end(&propagator.clauses, clause))
             self.solver.get().add_clause(self.literals)
         return 0
 

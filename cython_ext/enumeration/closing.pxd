@@ -1,30 +1,60 @@
-# Exact counting of a small remainder, with each clause as two machine words.
+# Exact counting of a small remainder, by closing.h.
 
-from libcpp.vector cimport vector
+from satcount.kernels.common cimport i32, i64, u8, u32, u64
+from satcount.kernels.enumeration.remainder cimport (
+    AT_MOST_ONE,
+    CLAUSE,
+    EXACTLY_ONE,
+    TABLE,
+    Edge,
+    Remainder,
+    first_edge,
+    table_of,
+)
 
-from satcount.kernels.enumeration.remainder cimport Edge, Remainder
-from satcount.kernels.common cimport i32, i64, u8, u64
+cdef extern from "enumeration/closing.h" namespace "enumeration" nogil:
+    const i32 MOST_VARIABLES "enumeration::Closer::MOST_VARIABLES"
 
-cdef enum:
-    MOST_CLOSED_VARIABLES = 52  # so that a double holds every count exactly
+    cdef cppclass Real:
+        Real()
+        Real(double)
+        double log()
+        double over(const Real&)
+
+    cdef cppclass Closer:
+        void allow(u32 variables) except +
+        void start()
+        void add_variable(u32 variable, bint is_shown, double when_true, double when_false)
+        void add_pair(u32 a, u32 b)
+        void add_clause(const Edge* edges, int size, u64 negated)
+        bint count(Real& total, i64& work)
 
 
-cdef struct Masks:
-    u64 positive
-    u64 negative
-
-
-cdef class Closer:
-    cdef vector[Masks] clauses   # the remainder's, and after them the search's stack
-    cdef vector[i32] bits        # by variable
-    cdef double weights[MOST_CLOSED_VARIABLES][2]  # when true and when false
-    cdef u64 shown
-    cdef i64 steps_left
-
-    # The count, with `shown` by variable and `weights` by literal code; -1 if it is too large or takes too long.
-    cdef double count(self, const Remainder* left, const u8* shown, const double* weights, i64* work) noexcept nogil
-
-    cdef Masks masks_of(self, const Edge* edges, i32 size, u64 members, u64 negated) noexcept nogil
-    cdef i32 write_masks(self, const Remainder* left, Masks* clauses) noexcept nogil
-    cdef double count_connected(self, Masks* clauses, int size, Masks* free_space, u64 variables) noexcept nogil
-    cdef double count_in(self, Masks* clauses, int size, Masks* free_space, u64 variables) noexcept nogil
+cdef inline bint count_remainder(
+    Closer* closer, const Remainder* left, const u8* shown, const double* weights, Real* total, i64* work
+) noexcept nogil:
+    """`shown` is by variable and `weights` by literal code. False if it is too large or takes too long."""
+    cdef Edge* at = left.others
+    cdef i32 i, j, variable, kind, size
+    if left.sizes.variables > MOST_VARIABLES:
+        return False
+    closer.start()
+    for i in range(left.sizes.variables):
+        variable = left.variables[i]
+        closer.add_variable(variable, shown[variable], weights[2 * variable], weights[2 * variable + 1])
+    for i in range(0, left.sizes.pairs, 2):
+        closer.add_clause(left.pairs + i, 2, 0)
+    for i in range(0, left.sizes.triples, 3):
+        closer.add_clause(left.triples + i, 3, 0)
+    while at < left.others + left.sizes.others:
+        kind, size = at.code & 3, at.code >> 2
+        if kind == CLAUSE or kind == EXACTLY_ONE:
+            closer.add_clause(at + 1, size, 0)
+        for i in range(size if kind == AT_MOST_ONE or kind == EXACTLY_ONE else 0):
+            for j in range(i):
+                closer.add_pair(at[1 + i].code ^ 1, at[1 + j].code ^ 1)
+        for i in range(1 << size if kind == TABLE else 0):
+            if table_of(at) >> i & 1:
+                closer.add_clause(at + 2, size, i)
+        at = first_edge(at) + size
+    return closer.count(total[0], work[0])

@@ -5,7 +5,7 @@ from libc.string cimport memcpy
 from libcpp.vector cimport vector
 
 from satcount.kernels.enumeration.clause_tree cimport NO, YES, ClauseTree, Factor
-from satcount.kernels.sat.propagation cimport list_begin, list_count, list_end, list_size
+from satcount.kernels.sat.rows cimport row_begin, row_end, row_size
 from satcount.kernels.common cimport i8, i32, i64, u8
 from satcount.kernels.enumeration.tree cimport Visitor
 
@@ -76,8 +76,8 @@ cdef class FixedOrderTree(ClauseTree):
         for position in range(<i32>self.order.size()):
             positions[self.order[position]] = position
         self.last_uses = positions
-        for clause in range(list_count(&self.propagator.clauses)):
-            literals, size = list_begin(&self.propagator.clauses, clause), list_size(&self.propagator.clauses, clause)
+        for clause in range(self.propagator.clauses.size()):
+            literals, size = row_begin(&self.propagator.clauses, clause), row_size(&self.propagator.clauses, clause)
             last = 0
             for at in range(size):
                 last = max(last, positions[literals[at] >> 1])
@@ -180,8 +180,8 @@ cdef class FixedOrderTree(ClauseTree):
         cdef i32* at
         cdef i32* end
         cdef int length, satisfied
-        for clause in range(list_count(&self.propagator.clauses)):
-            at, end = list_begin(&self.propagator.clauses, clause), list_end(&self.propagator.clauses, clause)
+        for clause in range(self.propagator.clauses.size()):
+            at, end = row_begin(&self.propagator.clauses, clause), row_end(&self.propagator.clauses, clause)
             length = satisfied = 0
             while at < end:
                 length += values[at[0]] == 0

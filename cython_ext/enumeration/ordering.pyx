@@ -4,7 +4,8 @@ from libcpp.queue cimport priority_queue
 from libcpp.utility cimport pair
 from libcpp.vector cimport vector
 
-from satcount.kernels.sat.propagation cimport Lists, Propagator, allot, enter, list_begin, list_count, list_size
+from satcount.kernels.sat.propagation cimport Propagator
+from satcount.kernels.sat.rows cimport IntRows, allot, enter, row_begin, row_size
 from satcount.kernels.common cimport i32, i64
 from satcount.kernels.stop cimport Stop
 
@@ -14,8 +15,8 @@ cdef enum:
 
 def connected_order(Propagator propagator not None, const double[::1] head_start, Stop stop=None):
     """Each next variable is the one most tied to those before it, so that clauses close, and fail, early."""
-    cdef Lists* clauses = &propagator.clauses
-    cdef Lists containing
+    cdef IntRows* clauses = &propagator.clauses
+    cdef IntRows containing
     cdef vector[double] score
     cdef vector[i32] order, open_members
     cdef priority_queue[pair[double, i32]] queue
@@ -26,16 +27,16 @@ def connected_order(Propagator propagator not None, const double[::1] head_start
     with nogil:
         containing.starts.assign(propagator.variables + 2, 0)
         for stage in range(2):
-            for clause in range(list_count(clauses)):
-                for i in range(list_size(clauses, clause) if list_size(clauses, clause) <= LONGEST_LINK else 0):
-                    enter(&containing, list_begin(clauses, clause)[i] >> 1, <i32>clause, stage == 0)
+            for clause in range(clauses.size()):
+                for i in range(row_size(clauses, clause) if row_size(clauses, clause) <= LONGEST_LINK else 0):
+                    enter(&containing, row_begin(clauses, clause)[i] >> 1, <i32>clause, stage == 0)
             if stage == 0:
                 allot(&containing)
-        for clause in range(list_count(clauses)):
-            open_members.push_back(<i32>list_size(clauses, clause))
+        for clause in range(clauses.size()):
+            open_members.push_back(<i32>row_size(clauses, clause))
         score.resize(propagator.variables + 1)
         for variable in range(1, propagator.variables + 1):
-            score[variable] = head_start[variable] + 1e-3 * list_size(&containing, variable)
+            score[variable] = head_start[variable] + 1e-3 * row_size(&containing, variable)
             queue.push(pair[double, i32](score[variable], variable))
         while not queue.empty() and not (order.size() & 1023 == 0 and stop.due()):
             variable = queue.top().second
@@ -44,11 +45,11 @@ def connected_order(Propagator propagator not None, const double[::1] head_start
                 continue
             score[variable] = -1
             order.push_back(variable)
-            for i in range(list_size(&containing, variable)):
-                clause = list_begin(&containing, variable)[i]
+            for i in range(row_size(&containing, variable)):
+                clause = row_begin(&containing, variable)[i]
                 open_members[clause] -= 1
-                for j in range(list_size(clauses, clause)):
-                    other = list_begin(clauses, clause)[j] >> 1
+                for j in range(row_size(clauses, clause)):
+                    other = row_begin(clauses, clause)[j] >> 1
                     if score[other] >= 0:
                         score[other] += 1.0 / (open_members[clause] * open_members[clause])
                         queue.push(pair[double, i32](score[other], other))

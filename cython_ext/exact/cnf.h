@@ -1,6 +1,6 @@
 // The formula as the exact counter sees it.
 #pragma once
-#include "sat/literals.h"
+#include "sat/rows.h"
 
 namespace exact {
 
@@ -9,28 +9,6 @@ using namespace sat;
 // Models are told apart by the shown variables. A defined one has the same value in all models that agree on those,
 // so the search may branch on it as if it were shown, and may drop it as if it were hidden.
 enum Role : u8 { HIDDEN = 0, DEFINED = 1, SHOWN = 2 };
-
-// Rows of numbers, end to end.
-struct Rows {
-    std::vector<u32> items, starts{0};
-
-    u32 size() const { return u32(starts.size() - 1); }
-    Span<const u32> operator[](u32 row) const { return {items.data() + starts[row], items.data() + starts[row + 1]}; }
-    void end_row() { starts.push_back(u32(items.size())); }
-
-    // For each number below `bound`, the rows that hold it.
-    Rows transposed(u32 bound) const {
-        Rows holders;
-        holders.starts.assign(size_t(bound) + 2, 0);
-        for (u32 item : items) ++holders.starts[item + 2];
-        for (u32 item = 0; item < bound; ++item) holders.starts[item + 2] += holders.starts[item + 1];
-        holders.items.resize(items.size());
-        for (u32 row = 0; row < size(); ++row)
-            for (u32 item : (*this)[row]) holders.items[holders.starts[item + 1]++] = row;
-        holders.starts.pop_back();
-        return holders;
-    }
-};
 
 // No clause repeats a variable, and each has at least two literals.
 struct Cnf {
@@ -54,8 +32,7 @@ private:
             units.push_back(clause.empty() ? FALSE_LITERAL : clause[0]);
             return;
         }
-        clauses.items.insert(clauses.items.end(), clause.begin(), clause.end());
-        clauses.end_row();
+        clauses.append(clause);
     }
 };
 

@@ -5,80 +5,81 @@
 // times as fast as the general search, and where they are few no slower (tests/benchmarks/test_propagators.py).
 #pragma once
 #include "bitset.h"
-#include "components.h"
+#include "cache.h"
 #include "numbers.h"
 
 namespace exact {
 
+struct SmallCaches {
+    Cache& main;
+    Cache near{1000000, 0};  // for the smallest parts, which are cheaper to count than to fetch from main memory
+};
+
 // What the counters of all sizes have in common.
 struct SmallShared {
-    const Components& components;
-    const std::vector<u8>& roles;
-    const std::vector<i8>& values;
-    Cache& cache;
-    Cache near{1000000, 0};  // for the smallest parts, which are cheaper to count than to fetch from main memory
-    std::vector<u32> places{};
+    SmallCaches* caches = nullptr;  // with none, keys do not matter, and no count depends on an earlier one
     i64 work = 0, branches = 0, conflicts = 0;
 };
 
 template <class Number, u32 VARIABLE_WORDS, u32 CLAUSE_WORDS>
 class SmallCounter {
     using Variables = Bitset<VARIABLE_WORDS>;
-    using Clauses = Bitset<CLAUSE_WORDS>;  // of those that have three literals or more in the whole formula
+    using Clauses = Bitset<CLAUSE_WORDS>;  // other than the pairs
 
 public:
     explicit SmallCounter(SmallShared& shared) : shared(shared), work(shared.work) {
-        shared.places.resize(shared.roles.size());
-        float need = 1;
+        float need = need_by_size[1] = 1;
         for (u32 size = 2; size < Variables::CAPACITY; ++size, need = std::max(need * SLACK, 1e-6f))
             need_by_size[size] = need;
     }
 
-    // The component has fewer variables than the capacity, and its clauses fit. `weights_of` gives a variable's three
-    // weights, or null.
-    template <class WeightsOf>
-    void load(const Component& component, WeightsOf weights_of) {
-        const Components& components = shared.components;
-        std::vector<u32>& places = shared.places;
-        u32 size = component.variables.size();
-        // In the order of the formula, so that ties fall the same way whenever a component comes back.
-        Span<const Variable> variables = components.variables_of(component);
-        sorted.assign(variables.begin(), variables.end());
-        std::sort(sorted.begin(), sorted.end());
+    // Starts a new formula. It must have fewer variables than the capacity.
+    void clear() {
         all = shown = weighted = {};
         all_clauses = {};
-        for (u32 place = 0; place < size; ++place) {
-            Variable variable = sorted[place];
-            places[variable] = place;
-            vertices[place] = {{}, {}, key_of(2 * u64(variable))};
-            literals[2 * place] = literals[2 * place + 1] = {};
-            all.add(place);
-            if (shared.roles[variable] != HIDDEN) shown.add(place);
-            if ((weights[place] = weights_of(variable))) weighted.add(place);
-        }
-        auto local = [&](Literal literal) { return 2 * places[variable_of(literal)] + (literal & 1); };
-        u32 index = 0;
-        auto add_clause = [&](u32 id, const auto& members) {
-            clauses[index] = {{}, {}, key_of(2 * u64(id) + 1)};
-            for (Literal literal : members)
-                if (!shared.values[literal]) add_member(index, local(literal));
-            all_clauses.add(index++);
-        };
-        for (const ShortClause& clause : components.shorts_of(component)) {
-            if (clause.literals[2] != FALSE_LITERAL) add_clause(clause.id, clause.literals);
-            else add_pair(local(clause.literals[0]), local(clause.literals[1]));
-        }
-        for (const LongClause& clause : components.longs_of(component))
-            add_clause(clause.id, components.literals_of(clause));
-        work += 100 + 30 * size + 6 * i64(component.shorts.size()) + 20 * index;
+        variable_count = clause_count = 0;
         // Where dead ends are common, both branches should propagate much. Elsewhere the aim is to cut the graph.
         sum_weight = shared.conflicts * 10 > shared.branches ? 0.03f : 3.0f;
     }
 
+    // Variables are numbered from 0. The weights are when true, when false and their sum; or null. A part's key is the
+    // XOR of those of its variables and clauses, so a pair must be in every formula that has its two variables.
+    void add_variable(bool is_shown, const Number* three_weights, Key key = {}) {
+        const u32 place = variable_count++;
+        vertices[place] = {{}, {}, key};
+        literals[2 * place] = literals[2 * place + 1] = {};
+        all.add(place);
+        if (is_shown) shown.add(place);
+        if ((weights[place] = three_weights)) weighted.add(place);
+    }
+
+    void add_pair(Literal a, Literal b) {
+        (b & 1 ? literals[a ^ 1].implies_false : literals[a ^ 1].implies_true).add(variable_of(b));
+        (a & 1 ? literals[b ^ 1].implies_false : literals[b ^ 1].implies_true).add(variable_of(a));
+        vertices[variable_of(a)].neighbours.add(variable_of(b));
+        vertices[variable_of(b)].neighbours.add(variable_of(a));
+    }
+
+    // `add_member` then gives it at least one literal. False if there is no room.
+    bool add_clause(Key key = {}) {
+        if (clause_count == Clauses::CAPACITY) return false;
+        clauses[clause_count] = {{}, {}, key};
+        all_clauses.add(clause_count++);
+        return true;
+    }
+
+    void add_member(Literal literal) {
+        const u32 clause = clause_count - 1;
+        clauses[clause].variables.add(variable_of(literal));
+        clauses[clause].negated.words[variable_of(literal) / 64] |= u64(literal & 1) << variable_of(literal) % 64;
+        literals[literal].satisfies.add(clause);
+        vertices[variable_of(literal)].clauses.add(clause);
+    }
+
     // False if the work ran out. What was finished by then is in the cache.
-    bool count(i64 allowed_work, Number& total) {
+    bool count(bool is_connected, i64 allowed_work, Number& total) {
         work_limit = work + allowed_work;
-        total = count_part(all, all_clauses);
+        total = is_connected ? count_part(all, all_clauses) : count_branch(all, all_clauses, {}, {});
         return work <= work_limit;
     }
 
@@ -113,33 +114,15 @@ private:
     const Number* weights[Variables::CAPACITY];
     float needs[2][Variables::CAPACITY], need_by_size[Variables::CAPACITY];
     Part parts[Variables::CAPACITY * 2];  // a stack: one for each level, and disjoint ones that wait
-    u32 part_count = 0;
+    u32 variable_count = 0, clause_count = 0, part_count = 0;
     Variables all, shown, weighted;
     Clauses all_clauses;
-    std::vector<Variable> sorted;
     i64 work_limit = 0;
     float sum_weight = 0;
 
-    // A part is named by its variables and clauses in the whole formula, so that it is known again after another load.
-    Key key_of(u64 item) const {
-        Random random{shared.cache.seed + item * 0xd1342543de82ef95ULL};
-        return {random.word(), random.word()};
-    }
-
-    Cache& cache_for(const Part& part) { return part.variables.size() <= 16 ? shared.near : shared.cache; }
-
-    void add_member(u32 clause, Literal literal) {
-        clauses[clause].variables.add(variable_of(literal));
-        clauses[clause].negated.words[variable_of(literal) / 64] |= u64(literal & 1) << variable_of(literal) % 64;
-        literals[literal].satisfies.add(clause);
-        vertices[variable_of(literal)].clauses.add(clause);
-    }
-
-    void add_pair(Literal a, Literal b) {
-        (b & 1 ? literals[a ^ 1].implies_false : literals[a ^ 1].implies_true).add(variable_of(b));
-        (a & 1 ? literals[b ^ 1].implies_false : literals[b ^ 1].implies_true).add(variable_of(a));
-        vertices[variable_of(a)].neighbours.add(variable_of(b));
-        vertices[variable_of(b)].neighbours.add(variable_of(a));
+    Cache* cache_for(const Part& part) const {
+        if (!shared.caches) return nullptr;
+        return part.variables.size() <= 16 ? &shared.caches->near : &shared.caches->main;
     }
 
     // Make these true and those false, with all that follows. False at a conflict.
@@ -269,17 +252,18 @@ private:
                 continue;
             }
             const Part& part = parts[part_count++] = part_around(start, free, open);
-            cache_for(part).prefetch(part.key);
+            if (Cache* cache = cache_for(part)) cache->prefetch(part.key);
             free -= part.variables;
         }
         product.double_up(doublings);
         for (u32 at = first; at < part_count && !product.is_zero() && work <= work_limit; ++at) {
             const Part& part = parts[at];
             Number count;
-            if (!cache_for(part).find(part.key, count, work)) {
+            Cache* cache = cache_for(part);
+            if (!cache || !cache->find(part.key, count, work)) {
                 i64 before = work;
                 count = count_part(part.variables, part.clauses);
-                if (work <= work_limit) cache_for(part).store(part.key, count, work - before, work);
+                if (cache && work <= work_limit) cache->store(part.key, count, work - before, work);
             }
             product.multiply(count);
         }

@@ -3,6 +3,7 @@
 #include <memory>
 #include <type_traits>
 
+#include "components.h"
 #include "gaussian.h"
 #include "small.h"
 
@@ -13,7 +14,13 @@ class SmallCounters {
 public:
     SmallCounters(const Components& components, const std::vector<u8>& roles, const std::vector<i8>& values,
                   const Weights<Number>& weights, Cache& cache, u32 most_variables)
-        : shared{components, roles, values, cache}, weights(weights), most_variables(most_variables),
+        : components(components),
+          roles(roles),
+          values(values),
+          weights(weights),
+          caches{cache},
+          shared{&caches},
+          most_variables(most_variables),
           largest(most_variables) {}
 
     i64 work() const { return shared.work; }
@@ -32,7 +39,7 @@ public:
         }
         if (size > largest || (IS_WHOLE && weights.any())) return false;
         u32 clauses = component.longs.size();
-        for (const ShortClause& clause : shared.components.shorts_of(component))
+        for (const ShortClause& clause : components.shorts_of(component))
             clauses += clause.literals[2] != FALSE_LITERAL;
         shared.work += component.shorts.size();
         if (clauses > 512) return false;
@@ -50,8 +57,14 @@ private:
     static constexpr i64 STEP_WORK = 5000000;
     using Small = std::conditional_t<IS_WHOLE, Compact, Number>;
 
-    SmallShared shared;
+    const Components& components;
+    const std::vector<u8>& roles;
+    const std::vector<i8>& values;
     const Weights<Number>& weights;
+    SmallCaches caches;
+    SmallShared shared;
+    std::vector<Variable> sorted;
+    std::vector<u32> places;  // by variable: its number in the small counter
     const u32 most_variables;
     u32 largest;
     std::unique_ptr<SmallCounter<Small, 1, 1>> narrow;
@@ -61,19 +74,53 @@ private:
     // Search would take time quadratic in its length.
     bool is_one_plain_clause(const Component& component) const {
         if (weights.any() || component.shorts.size() || component.longs.size() != 1) return false;
-        Span<const Variable> variables = shared.components.variables_of(component);
-        return std::all_of(variables.begin(), variables.end(), [&](Variable v) { return shared.roles[v] == SHOWN; });
+        Span<const Variable> variables = components.variables_of(component);
+        return std::all_of(variables.begin(), variables.end(), [&](Variable v) { return roles[v] == SHOWN; });
+    }
+
+    // A part is named by its variables and clauses in the whole formula, so that it is known again after another load.
+    Key key_of(u64 item) const {
+        Random random{caches.main.seed + item * 0xd1342543de82ef95ULL};
+        return {random.word(), random.word()};
+    }
+
+    template <class Counter>
+    void load(Counter& counter, const Component& component) {
+        // In the order of the formula, so that ties fall the same way whenever a component comes back.
+        Span<const Variable> variables = components.variables_of(component);
+        sorted.assign(variables.begin(), variables.end());
+        std::sort(sorted.begin(), sorted.end());
+        places.resize(roles.size());
+        counter.clear();
+        for (u32 place = 0; place < sorted.size(); ++place) {
+            const Variable variable = sorted[place];
+            const Small* three_weights = nullptr;
+            if constexpr (!IS_WHOLE) three_weights = weights.of(variable);
+            places[variable] = place;
+            counter.add_variable(roles[variable] != HIDDEN, three_weights, key_of(2 * u64(variable)));
+        }
+        auto local = [&](Literal literal) { return 2 * places[variable_of(literal)] + (literal & 1); };
+        auto add_clause = [&](u32 id, const auto& members) {
+            counter.add_clause(key_of(2 * u64(id) + 1));
+            for (Literal literal : members)
+                if (!values[literal]) counter.add_member(local(literal));
+            shared.work += 20;
+        };
+        for (const ShortClause& clause : components.shorts_of(component)) {
+            if (clause.literals[2] != FALSE_LITERAL) add_clause(clause.id, clause.literals);
+            else counter.add_pair(local(clause.literals[0]), local(clause.literals[1]));
+        }
+        for (const LongClause& clause : components.longs_of(component))
+            add_clause(clause.id, components.literals_of(clause));
+        shared.work += 100 + 30 * i64(sorted.size()) + 6 * i64(component.shorts.size());
     }
 
     template <class Counter>
     bool count_with(std::unique_ptr<Counter>& counter, const Component& component, Number& total) {
         if (!counter) counter = std::make_unique<Counter>(shared);
-        counter->load(component, [&]([[maybe_unused]] Variable variable) -> const Small* {
-            if constexpr (IS_WHOLE) return nullptr;
-            else return weights.of(variable);
-        });
+        load(*counter, component);
         Small count;
-        if (!counter->count(STEP_WORK, count)) return false;
+        if (!counter->count(true, STEP_WORK, count)) return false;
         u32 words[4];
         count.pack(words);
         total.unpack(words, count.words(), false);

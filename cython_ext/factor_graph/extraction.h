@@ -4,80 +4,49 @@
 #include <random>
 
 #include "reduction.h"
+#include "sat/forward_order.h"
 
 namespace factor_graph {
 
-/* Gates in an order in which each reads only earlier variables. Where no gate is ready, the next variable becomes an
- * input: first those that the fewest factors could define. */
-class GateOrder {
-   public:
-    std::vector<std::pair<int, int>> gates;  // a variable and its factor
-
-    explicit GateOrder(Graph& given) : graph(given), known(given.variables.size(), 0) {
-        std::vector<int> definable(known.size(), 0), inputs;
-        for (const Factor& factor : graph.factors) {
-            unknown.push_back(length(factor.scope));
-            outputs.push_back(outputs_of(factor));
-            // A table that defines all of its variables, as a parity does, says less about which is the output.
-            for (int variable : outputs.back())
-                definable[variable] = std::max(definable[variable], length(outputs.back()) == 1 ? 2 : 1);
+/* Whatever values its other variables have, the table allows at most one for this one. */
+inline bool defines(const Graph& graph, const Factor& factor, int variable) {
+    int step = int(graph.stride(factor.scope, variable)), span = step * graph.size(variable);
+    for (int block = 0; block < length(factor.table); block += span)
+        for (int first = block; first < block + step; first++) {
+            int allowed = 0;
+            for (int cell = first; cell < block + span; cell += step) allowed += factor.table[cell] > NEVER;
+            graph.budget.work += 5 + graph.size(variable);
+            if (allowed > 1) return false;
         }
-        for (int variable = 0; variable < length(known); variable++)
-            if (!graph.variables[variable].dead) inputs.push_back(variable);
-        auto rank = [&](int input) { return std::pair(definable[input], -length(graph.variables[input].factors)); };
-        for (int variable : inputs) graph.factors_of(variable);
-        std::stable_sort(inputs.begin(), inputs.end(), [&](int a, int b) { return rank(a) < rank(b); });
-        for (int variable : inputs)
-            if (!known[variable]) follow(variable);
-    }
+    return true;
+}
 
-   private:
-    Graph& graph;
-    std::vector<uint8_t> known;
-    std::vector<int> unknown;    // by factor
-    std::vector<Scope> outputs;  // by factor: the variables that it could define
-
-    Scope outputs_of(const Factor& factor) {
-        if (factor.is_clause()) return factor.output < 0 ? Scope() : Scope{factor.output};
-        Scope found;
-        for (int variable : factor.scope)
-            if (defines(factor, variable)) found.push_back(variable);
-        return found;
-    }
-
-    bool defines(const Factor& factor, int variable) {
-        int step = int(graph.stride(factor.scope, variable)), span = step * graph.size(variable);
-        for (int block = 0; block < length(factor.table); block += span)
-            for (int first = block; first < block + step; first++) {
-                int allowed = 0;
-                for (int cell = first; cell < block + span; cell += step) allowed += factor.table[cell] > NEVER;
-                graph.budget.work += 5 + graph.size(variable);
-                if (allowed > 1) return false;
+/* The factors that serve as gates. The first inputs are the variables that the fewest factors could define. */
+inline std::vector<sat::Step> gates_in_order(const Graph& graph) {
+    sat::IntRows scopes, outputs;
+    std::vector<int> definable(graph.variables.size(), 0), guesses;
+    for (const Factor& factor : graph.factors) {
+        if (!factor.dead)
+            for (int variable : factor.scope) {
+                scopes.items.push_back(variable);
+                if (factor.is_clause() ? factor.output == variable : defines(graph, factor, variable))
+                    outputs.items.push_back(variable);
             }
-        return true;
+        scopes.end_row(), outputs.end_row();
+        // A table that defines all of its variables, as a parity does, says less about which is the output.
+        const auto its = outputs[outputs.size() - 1];
+        for (int variable : its) definable[variable] = std::max(definable[variable], its.size() == 1 ? 2 : 1);
     }
-
-    void follow(int input) {
-        known[input] = 1;
-        for (std::deque<int> queue = {input}; !queue.empty(); queue.pop_front())
-            for (int index : graph.variables[queue.front()].factors) {
-                if (--unknown[index] != 1) continue;
-                for (int variable : outputs[index]) {
-                    if (known[variable]) continue;
-                    known[variable] = 1;
-                    gates.emplace_back(variable, index);
-                    queue.push_back(variable);
-                }
-            }
-    }
-};
-
-struct Rows {
-    std::vector<int32_t> items;
-    std::vector<int64_t> starts = {0};
-
-    void end_row() { starts.push_back(int64_t(items.size())); }
-};
+    const sat::IntRows factors_of = scopes.transposed(length(definable));
+    for (int variable = 0; variable < length(definable); variable++)
+        if (!graph.variables[variable].dead) guesses.push_back(variable);
+    auto rank = [&](int variable) { return std::pair(definable[variable], -length(factors_of[variable])); };
+    std::stable_sort(guesses.begin(), guesses.end(), [&](int a, int b) { return rank(a) < rank(b); });
+    auto can_compute = [&](int factor, int variable) {
+        return std::count(outputs[factor].begin(), outputs[factor].end(), variable) > 0;
+    };
+    return sat::ForwardOrder(scopes, factors_of, can_compute, guesses, graph.budget).steps;
+}
 
 class Extraction {
    public:
@@ -87,14 +56,10 @@ class Extraction {
     std::vector<int32_t> sizes, gates, definitions;
     std::vector<double> log_weights, log_tables, log_failures;
     std::vector<int64_t> table_starts = {0};
-    Rows scopes, clauses, meanings;
+    sat::IntRows scopes, clauses, meanings;
 
     void load(int variables, const int32_t* literals, const int64_t* starts, int64_t rows) {
-        problem.variables = variables;
-        sat::Literals clause;
-        for (int64_t row = 0; row < rows; row++)
-            if (sat::read_clause(literals + starts[row], literals + starts[row + 1], clause))
-                problem.clauses.emplace_back(clause.begin(), clause.end());
+        problem.load(variables, literals, starts, rows);
         budget.work += 100 * starts[rows];
     }
 
@@ -205,8 +170,7 @@ class Extraction {
             clauses.end_row();
             log_failures.push_back(factor.failure);
         }
-        GateOrder order(graph);
-        for (auto [variable, index] : order.gates) {
+        for (auto [index, variable] : gates_in_order(graph)) {
             gates.push_back(number[variable]);
             definitions.push_back(factor_number[index]);
         }

@@ -7,23 +7,46 @@ from libcpp.vector cimport vector
 from satcount.kernels.arrays cimport array_of, array_of_i32, array_of_i64
 from satcount.kernels.common cimport i32, i64, u8, u64
 from satcount.kernels.sat.budget cimport Budget, allow
+from satcount.kernels.sat.rows cimport IntRows, arrays_of
 from satcount.kernels.stop cimport Stop
 
 cdef extern from "factor_graph/extraction.h" namespace "factor_graph" nogil:
-    cdef cppclass Rows:
-        vector[i32] items
-        vector[i64] starts
-
     cdef cppclass Core "factor_graph::Extraction":
         Budget budget
         double log_constant
         vector[i32] sizes, gates, definitions
         vector[double] log_weights, log_tables, log_failures
         vector[i64] table_starts
-        Rows scopes, clauses, meanings
+        IntRows scopes, clauses, meanings
         void load(int variables, const i32* literals, const i64* starts, i64 rows) except +
         void run(const double* literal_weights, bint reversible) except +
         void complete(const u8* given, u64 seed, u8* truths) except +
+
+cdef extern from "factor_graph/belief_factors.h" namespace "factor_graph" nogil:
+    cdef cppclass Problem:
+        void load(int variables, const i32* literals, const i64* starts, i64 rows) except +
+
+    cdef cppclass BeliefFactors:
+        Problem problem
+        Budget budget
+        vector[i32] kinds
+        IntRows literals
+        vector[u64] forbidden
+        void find() except +
+
+
+def belief_factors(int variables, clauses, Stop stop not None):
+    """Each factor's kind and forbidden rows, and then their literals and starts. See belief_factors.h."""
+    cdef const i32[::1] literals = clauses.literals
+    cdef const i64[::1] starts = clauses.starts
+    cdef const i32* first = &literals[0] if len(literals) else NULL
+    cdef BeliefFactors factors
+    allow(&factors.budget, 0, stop)
+    with nogil:
+        factors.problem.load(variables, first, &starts[0], starts.shape[0] - 1)
+        factors.find()
+    stop.check()
+    return factors.kinds, factors.forbidden, *arrays_of(factors.literals)
 
 
 cdef object array_of_doubles(vector[double]& items):
@@ -54,14 +77,14 @@ cdef class Extraction:
             "sizes": array_of_i32(self.core.sizes),
             "log_constant": self.core.log_constant,
             "log_weights": array_of_doubles(self.core.log_weights),
-            "scopes": rows(array_of_i32(self.core.scopes.items), array_of_i64(self.core.scopes.starts)),
+            "scopes": rows(*arrays_of(self.core.scopes)),
             "table_starts": array_of_i64(self.core.table_starts),
             "log_tables": array_of_doubles(self.core.log_tables),
-            "clauses": rows(array_of_i32(self.core.clauses.items), array_of_i64(self.core.clauses.starts)),
+            "clauses": rows(*arrays_of(self.core.clauses)),
             "log_failures": array_of_doubles(self.core.log_failures),
             "gates": array_of_i32(self.core.gates),
             "definitions": array_of_i32(self.core.definitions),
-            "meanings": rows(array_of_i32(self.core.meanings.items), array_of_i64(self.core.meanings.starts)),
+            "meanings": rows(*arrays_of(self.core.meanings)),
             "work": self.core.budget.work,
         }
 

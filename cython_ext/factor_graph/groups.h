@@ -8,28 +8,13 @@
 #include <queue>
 #include <tuple>
 
-#include "sat/literals.h"
+#include "exclusions.h"
 
 namespace factor_graph {
 
-using sat::Budget;
-using sat::remove_where;
-
 constexpr int MOST_VALUES = 256;  // so that a value fits a byte
 
-using Lits = std::vector<int>;  // codes as in sat/literals.h
 using Group = std::vector<Lits>;
-
-template <class Container>
-int length(const Container& items) {
-    return static_cast<int>(items.size());
-}
-
-/* No clause has a variable twice. */
-struct Problem {
-    int variables = 0;
-    std::vector<Lits> clauses;
-};
 
 /* By literal, the sets that hold it. */
 inline std::vector<std::vector<int>> occurrences(const std::vector<Lits>& sets, int variables) {
@@ -118,18 +103,8 @@ inline bool propagate_units(Problem& problem, Lits& units, Budget& budget) {
 class GroupFinder {
    public:
     GroupFinder(const Problem& problem, Budget& work)
-        : budget(work), prober(problem, work), excluded(prober.lists.size()), claimed(problem.variables + 1, 0),
-          tally(prober.lists.size(), 0) {
-        for (const Lits& clause : problem.clauses)
-            if (length(clause) == 2) {
-                excluded[clause[0] ^ 1].push_back(clause[1] ^ 1);
-                excluded[clause[1] ^ 1].push_back(clause[0] ^ 1);
-            }
-        for (Lits& others : excluded) {
-            std::sort(others.begin(), others.end());
-            others.erase(std::unique(others.begin(), others.end()), others.end());
-        }
-    }
+        : budget(work), prober(problem, work), excluded(problem, work), claimed(problem.variables + 1, 0),
+          tally(prober.lists.size(), 0) {}
 
     /* No two groups share a variable. */
     std::vector<Group> find() {
@@ -139,7 +114,7 @@ class GroupFinder {
             if (Lits members = clique_around(lit); length(members) > 2) add_group(claim(members), true);
         for (int lit = 2; lit < length(excluded) && !budget.spent(); lit++)
             for (int other : excluded[lit])
-                if (!claimed[lit >> 1] && !claimed[other >> 1] && excludes(lit ^ 1, other ^ 1))
+                if (!claimed[lit >> 1] && !claimed[other >> 1] && excluded.has(lit ^ 1, other ^ 1))
                     add_group(claim({lit, other}), false);
         return std::move(groups);
     }
@@ -147,7 +122,7 @@ class GroupFinder {
    private:
     Budget& budget;
     Prober prober;
-    std::vector<Lits> excluded;  // by literal: those that a binary clause forbids beside it, sorted
+    Exclusions excluded;
     std::vector<uint8_t> claimed;
     std::vector<int> tally;  // by literal; 0 between calls
     std::vector<Lits> chosen;
@@ -155,10 +130,6 @@ class GroupFinder {
 
     /* Enough for the usual encodings of a group of this size, which take a few clauses for each member. */
     static int64_t reach_for(int members) { return 60 + 24 * members; }
-
-    bool excludes(int lit, int other) const {
-        return std::binary_search(excluded[lit].begin(), excluded[lit].end(), other);
-    }
 
     const Lits& claim(const Lits& members) {
         for (int lit : members) claimed[lit >> 1] = 1;
@@ -252,27 +223,12 @@ class GroupFinder {
         return chosen;
     }
 
-    /* Unclaimed literals that exclude each other in pairs. Those that share most neighbours with the seed go first. */
+    /* Unclaimed literals that exclude each other in pairs. */
     Lits clique_around(int seed) {
         if (claimed[seed >> 1] || length(excluded[seed]) < 2) return {};
-        std::vector<std::pair<int, int>> ranked;
-        for (int lit : excluded[seed]) tally[lit] = !claimed[lit >> 1];
-        for (int lit : excluded[seed]) {
-            if (!tally[lit]) continue;
-            int shared = 0;
-            for (int other : excluded[lit]) shared += tally[other];
-            budget.work += 10 + length(excluded[lit]);
-            if (shared) ranked.emplace_back(-shared, lit);
-        }
-        for (int lit : excluded[seed]) tally[lit] = 0;
-        std::sort(ranked.begin(), ranked.end());
-        Lits members = {seed};
-        for (auto [rank, lit] : ranked) {
-            auto is_excluded = [&, lit = lit](int member) { return excludes(member, lit); };
-            if (length(members) < MOST_VALUES - 1 && std::all_of(members.begin(), members.end(), is_excluded))
-                members.push_back(lit);
-        }
-        return members;
+        Lits candidates = excluded[seed];
+        remove_where(candidates, [&](int lit) { return claimed[lit >> 1]; });
+        return excluded.grown({seed}, candidates, MOST_VALUES - 1);
     }
 
     /* One value for each member, and maybe one for none. Values that propagation refutes are left out. */

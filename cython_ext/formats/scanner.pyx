@@ -3,8 +3,8 @@
 from libc.string cimport memchr
 from libcpp.vector cimport vector
 
-from satcount.kernels.arrays cimport array_of_i32, array_of_i64
 from satcount.kernels.common cimport i32, i64, u8
+from satcount.kernels.sat.rows cimport IntRows, arrays_of
 
 
 cdef enum Event:
@@ -16,11 +16,6 @@ cdef enum Event:
 
 class ScanError(Exception):
     """Its argument is the word at which the scan stopped, or None if the literals were too many."""
-
-
-cdef struct Rows:
-    vector[i32] literals
-    vector[i64] starts
 
 
 cdef inline i64 blank_bytes(const u8* at) noexcept nogil:
@@ -60,8 +55,8 @@ cdef class Scanner:
     cdef const u8* end
     cdef i64 max_literals
     cdef vector[i32] stems
-    cdef Rows clauses, xors
-    cdef Rows* open_rows
+    cdef IntRows clauses, xors
+    cdef IntRows* open_rows
     cdef public i64 variables, announced  # from the header; -1 variables until it is read
     cdef readonly i64 line
     cdef readonly i64 last_literal_line, first_stray_zero_line
@@ -77,8 +72,6 @@ cdef class Scanner:
         self.at = <const u8*><const char*>text
         self.end = self.at + len(text)
         self.variables, self.line = -1, 1
-        self.clauses.starts.push_back(0)
-        self.xors.starts.push_back(0)
         self.open_rows = &self.clauses
 
     def next_directive(self):
@@ -111,7 +104,7 @@ cdef class Scanner:
                     return DIRECTIVE
             elif not self.scan_literals(at):
                 return BAD_WORD
-            elif <i64>(self.clauses.literals.size() + self.xors.literals.size()) > self.max_literals:
+            elif <i64>(self.clauses.items.size() + self.xors.items.size()) > self.max_literals:
                 return TOO_MANY_LITERALS
 
     cdef bint comment_may_matter(self, const u8* at) noexcept nogil:
@@ -151,7 +144,7 @@ cdef class Scanner:
             elif at[0] != c"\n" and at[0] != 0 and not blank_bytes(at):
                 return False
             if value:
-                self.open_rows.literals.push_back(<i32>(value * (1 - 2 * negative)))
+                self.open_rows.items.push_back(<i32>(value * (1 - 2 * negative)))
             elif negative:
                 return False
             else:
@@ -165,11 +158,11 @@ cdef class Scanner:
         return True
 
     cdef bint inside_row(self) noexcept nogil:
-        return self.open_rows == &self.xors or <i64>self.clauses.literals.size() > self.clauses.starts.back()
+        return self.open_rows == &self.xors or <i64>self.clauses.items.size() > self.clauses.starts.back()
 
     cdef int end_row(self) except -1 nogil:
-        if self.inside_row() or <i64>(self.clauses.starts.size() + self.xors.starts.size()) - 2 < self.announced:
-            self.open_rows.starts.push_back(self.open_rows.literals.size())
+        if self.inside_row() or <i64>self.clauses.size() + self.xors.size() < self.announced:
+            self.open_rows.end_row()
             self.open_rows = &self.clauses
         else:
             self.first_stray_zero_line = self.first_stray_zero_line or self.line
@@ -187,7 +180,7 @@ cdef class Scanner:
         return True
 
     def clause_arrays(self):
-        return array_of_i32(self.clauses.literals), array_of_i64(self.clauses.starts)
+        return arrays_of(self.clauses)
 
     def xor_arrays(self):
-        return array_of_i32(self.xors.literals), array_of_i64(self.xors.starts)
+        return arrays_of(self.xors)

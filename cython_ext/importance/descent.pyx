@@ -3,7 +3,8 @@
 from libc.math cimport INFINITY, exp, log
 from libcpp.vector cimport vector
 
-from satcount.kernels.sat.propagation cimport Propagator, list_begin, list_end
+from satcount.kernels.sat.propagation cimport Propagator
+from satcount.kernels.sat.rows cimport row_begin, row_end
 from satcount.kernels.common cimport decode, i8, i32, i64, u64
 from satcount.kernels.stop cimport Stop
 
@@ -108,8 +109,8 @@ cdef class Descent:
         """An open literal of a clause that this true literal broke, or 0. Propagation has mended the clauses of two."""
         cdef const i8* values = self.values.data()
         cdef const i8* witness = self.witness.data()
-        cdef i32* at = list_begin(&self.propagator.pairs, code)
-        cdef i32* end = list_end(&self.propagator.pairs, code)
+        cdef i32* at = row_begin(&self.propagator.pairs, code)
+        cdef i32* end = row_end(&self.propagator.pairs, code)
         cdef i32 found
         cdef i64 i
         self.propagator.visits += end - at
@@ -119,8 +120,8 @@ cdef class Descent:
                 return at[0]
             at += 2
         for i in range(self.propagator.shortened.starts[code], self.propagator.shortened.starts[code + 1]):
-            at = list_begin(&self.propagator.clauses, self.propagator.shortened.items[i])
-            end = list_end(&self.propagator.clauses, self.propagator.shortened.items[i])
+            at = row_begin(&self.propagator.clauses, self.propagator.shortened.items[i])
+            end = row_end(&self.propagator.clauses, self.propagator.shortened.items[i])
             self.propagator.visits += end - at
             found = 0
             while at < end and 2 * values[at[0]] + witness[at[0]] < 0:

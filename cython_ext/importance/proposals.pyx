@@ -8,7 +8,7 @@ from libc.math cimport INFINITY, exp, log
 from libc.string cimport memset
 from libcpp.vector cimport vector
 
-from satcount.kernels.sat.propagation cimport list_begin, list_count, list_end
+from satcount.kernels.sat.rows cimport row_begin, row_end
 from satcount.kernels.common cimport Rng, i8, i32, i64, log_add, random_unit, seed_rng
 from satcount.kernels.importance.descent cimport Descent
 from satcount.kernels.stop cimport Stop
@@ -44,7 +44,7 @@ cdef class TableSampler(Descent):
 
     def target(self, bint propagate):
         """The score of a model."""
-        return self.propagator.variables + 1 if propagate else list_count(&self.propagator.clauses)
+        return self.propagator.variables + 1 if propagate else self.propagator.clauses.size()
 
     def draw(self, seed, const double[::1] chances, bint propagate, Stop stop not None,
              i8[:, ::1] choices, double[::1] scores, double[::1] log_weights):
@@ -146,8 +146,8 @@ cdef class TableSampler(Descent):
             choices[variable] = -1 if code & 1 else 1
             self.witness[code], self.witness[code ^ 1] = 1, 0
             self.log_weight += self.log_shares[code] - self.log_chances[LAWS * code]
-        for clause in range(list_count(&self.propagator.clauses)):
-            at, end = list_begin(&self.propagator.clauses, clause), list_end(&self.propagator.clauses, clause)
+        for clause in range(self.propagator.clauses.size()):
+            at, end = row_begin(&self.propagator.clauses, clause), row_end(&self.propagator.clauses, clause)
             holds = False
             while at < end:
                 holds |= self.witness[at[0]]
@@ -287,8 +287,8 @@ cdef class SearchSampler(Descent):
             all_fail = self.fails(self.propagator.pairs.items[i]) * self.fails(self.propagator.pairs.items[i + 1])
             multiply(&product, &log_product, 1 - all_fail)
         for i in range(self.propagator.shortened.starts[code], self.propagator.shortened.starts[code + 1]):
-            at = list_begin(&self.propagator.clauses, self.propagator.shortened.items[i])
-            end = list_end(&self.propagator.clauses, self.propagator.shortened.items[i])
+            at = row_begin(&self.propagator.clauses, self.propagator.shortened.items[i])
+            end = row_end(&self.propagator.clauses, self.propagator.shortened.items[i])
             all_fail = 1
             while at < end and all_fail > 1e-4:
                 if at[0] != code ^ 1:

@@ -1,4 +1,7 @@
-/* Recovers a circuit from the clauses: few inputs, from which gates compute the other variables in some order. */
+/* Recovers a circuit from the clauses: few inputs, from which gates compute the other variables in some order.
+ *
+ * It looks for a variable's gate only once the inputs are known. So it finds definitions that a `Netlist`, which lists
+ * gates beforehand, does not have. */
 #pragma once
 #include <deque>
 

@@ -2,7 +2,7 @@
 #pragma once
 #include <numeric>
 
-#include "problem.h"
+#include "xors.h"
 
 namespace preprocess {
 
@@ -14,47 +14,15 @@ struct Xor {
 
 constexpr int WIDEST_XOR = 12;
 
-/* An XOR of k variables is the 2^(k-1) clauses over them that have one parity of negations. Sorts each clause. */
-inline std::vector<Xor> recover_xors(Problem& problem, Budget& budget) {
-    std::vector<std::pair<uint64_t, int>> keys;
-    auto negations = [&](int index) {
-        int bits = 0;
-        for (Literal lit : problem.clauses[index]) bits = 2 * bits + (lit & 1);
-        return bits;
-    };
-    for (int index = 0; index < length(problem.clauses); index++) {
-        Literals& clause = problem.clauses[index];
-        if (length(clause) < 3 || length(clause) > WIDEST_XOR) continue;
-        std::sort(clause.begin(), clause.end());
-        uint64_t key = satcount_popcount(negations(index)) & 1;
-        for (Literal lit : clause) key = Random{key}.word() + variable_of(lit);
-        keys.emplace_back(key, index);
-    }
-    std::sort(keys.begin(), keys.end());
-    budget.work += 100 * int64_t(keys.size());
+/* Each clause must be sorted. */
+inline std::vector<Xor> recover_xors(const Problem& problem, Budget& budget) {
     std::vector<Xor> found;
-    std::vector<int> patterns;
-    for (size_t start = 0, end = 0; start < keys.size(); start = end) {
-        while (end < keys.size() && keys[end].first == keys[start].first) end++;
-        const Literals& model = problem.clauses[keys[start].second];
-        if (end - start < size_t(1) << (model.size() - 1)) continue;
-        Xor row;
-        row.odd = !(satcount_popcount(negations(keys[start].second)) & 1);
-        patterns.clear();
-        for (size_t at = start; at < end; at++) {
-            int index = keys[at].second;
-            const Literals& clause = problem.clauses[index];
-            auto same_variable = [](Literal a, Literal b) { return variable_of(a) == variable_of(b); };
-            if (!std::equal(model.begin(), model.end(), clause.begin(), clause.end(), same_variable)) continue;
-            if ((satcount_popcount(negations(index)) & 1) == int(row.odd)) continue;
-            patterns.push_back(negations(index));
-            row.clauses.push_back(index);
-        }
-        std::sort(patterns.begin(), patterns.end());
-        if (std::unique(patterns.begin(), patterns.end()) - patterns.begin() < 1 << (length(model) - 1)) continue;
-        for (Literal lit : model) row.variables.push_back(variable_of(lit));
-        found.push_back(std::move(row));
-    }
+    auto add = [&](const std::vector<int>& clauses) {
+        const Literals& first = problem.clauses[clauses[0]];
+        found.push_back({{}, !(satcount_popcount(negations_of(first)) & 1), clauses});
+        for (Literal lit : first) found.back().variables.push_back(variable_of(lit));
+    };
+    find_xors(problem, 3, WIDEST_XOR, budget, add, [](int) {});
     return found;
 }
 

@@ -66,7 +66,7 @@ cdef class Passes:
         return 0
 
     def solve_linear(self, i64 work):
-        """Only while no variable is DEFINED."""
+        """Only as the first pass, and while no variable is DEFINED."""
         self.begin(work)
         with nogil:
             solve_linear(self.problem, self.budget)

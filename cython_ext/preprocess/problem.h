@@ -8,11 +8,6 @@ namespace preprocess {
 
 using namespace sat;
 
-template <class Container>
-int length(const Container& items) {
-    return static_cast<int>(items.size());
-}
-
 /* While it lives, the budget also ends once a third of it has passed with no call of `renew`. */
 class Patience {
    public:

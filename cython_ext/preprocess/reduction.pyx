@@ -3,7 +3,8 @@
 from libcpp.vector cimport vector
 
 from satcount.kernels.arrays cimport array_of_i32, array_of_i64
-from satcount.kernels.sat.propagation cimport Lists, Propagator, allot, enter, list_begin, list_count, list_size
+from satcount.kernels.sat.propagation cimport Propagator
+from satcount.kernels.sat.rows cimport IntRows, allot, enter, row_begin, row_size
 from satcount.kernels.common cimport decode, encode, i8, i32, i64
 from satcount.kernels.stop cimport Stop
 
@@ -18,7 +19,7 @@ cdef class Reduction:
     cdef vector[i8] values
     cdef vector[i32] image  # by literal code: the code that replaces it
     cdef vector[i32] probed  # pairs of codes: the first implies the second, through longer clauses
-    cdef Lists implied
+    cdef IntRows implied
     cdef vector[i32] literals
     cdef vector[i64] starts
     cdef readonly bint changed
@@ -156,9 +157,9 @@ cdef class Reduction:
         cdef i32 code
         cdef i32* literals
         self.starts.push_back(0)
-        for clause in range(list_count(&self.propagator.clauses)):
-            literals = list_begin(&self.propagator.clauses, clause)
-            for i in range(list_size(&self.propagator.clauses, clause)):
+        for clause in range(self.propagator.clauses.size()):
+            literals = row_begin(&self.propagator.clauses, clause)
+            for i in range(row_size(&self.propagator.clauses, clause)):
                 code = self.image[literals[i]]
                 if code == TRUE_CODE:
                     self.literals.resize(self.starts.back())
@@ -203,7 +204,7 @@ def breadth_first(i32 variables, const i32[::1] literals, const i64[::1] starts)
 
     Gives their literals and starts, and each variable's new number. No clause is empty.
     """
-    cdef Lists clauses_of
+    cdef IntRows clauses_of
     cdef vector[i32] number, queue, renamed
     cdef vector[i64] new_starts
     cdef vector[i8] is_met

@@ -24,14 +24,15 @@ inline Hits draw(const Question& question, const double* log_odds, i64 draws, i6
     return hits;
 }
 
-struct Rows {
+/* An assignment in each row. */
+struct Matrix {
     u8* cells;
     i64 count, width;
     const int32_t* column_of;  // by variable
 };
 
 /* Adds 1 to `found` for each row whose support extends to a model. With `writes`, the row gets that model. */
-inline void extend(const Question& question, Rows rows, bool writes, int32_t* found, Budget& budget) {
+inline void extend(const Question& question, Matrix rows, bool writes, int32_t* found, Budget& budget) {
     Oracle oracle(question, budget);
     Assignments values = oracle.at_rest();
     for (i64 first = 0; first < rows.count && !budget.stopped(); first += LANES) {

@@ -6,35 +6,28 @@
 #pragma once
 #include <optional>
 
+#include "preprocess/problem.h"
 #include "projection/lanes.h"
+#include "sat/rows.h"
 #include "sat/solver.h"
-#include "simulation/netlist.h"
 
 namespace projection {
 
-using preprocess::length;
 using preprocess::Problem;
-using simulation::Lists;
 using Variables = std::vector<Variable>;
 
 /* What all oracles of one formula share. It never changes. */
 struct Question {
     Problem problem;
     Variables support;
-    Lists literals_of, clauses_with;  // by clause, and by literal
+    IntRows literals_of, clauses_with;  // by clause, and by literal
     i64 size;
     std::vector<u8> resting;  // by variable: the value that a witness starts from
     bool is_horn = false;     // resting values falsify at most one literal outside the support in each clause
 
     Question(Problem& given, Budget& budget) : problem(std::move(given)), size(problem.size()) {
-        auto each_literal = [&](auto visit) {
-            for (int clause = 0; clause < length(problem.clauses); clause++)
-                for (Literal literal : problem.clauses[clause]) visit(clause, int(literal));
-        };
-        literals_of = Lists(length(problem.clauses), each_literal);
-        clauses_with = Lists(2 * problem.variables + 2, [&](auto put) {
-            each_literal([&](int clause, int literal) { put(literal, clause); });
-        });
+        for (const Literals& clause : problem.clauses) literals_of.append(clause);
+        clauses_with = literals_of.transposed(2 * problem.variables + 2);
         for (Variable variable = 1; variable <= problem.variables; variable++)
             if (problem.counted(variable)) support.push_back(variable);
         resting.assign(problem.variables + 1, 0);

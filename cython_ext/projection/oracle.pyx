@@ -23,14 +23,14 @@ cdef extern from "projection/draws.h" namespace "projection" nogil:
         i64 sure
         i64 open
 
-    cdef struct Rows:
+    cdef struct Matrix:
         u8* cells
         i64 count
         i64 width
         const i32* column_of
 
     Hits draw(const Question&, const double* log_odds, i64 draws, i64 call_work, Random, Budget&) except +
-    void extend(const Question&, Rows, bint writes, i32* found, Budget&) except +
+    void extend(const Question&, Matrix, bint writes, i32* found, Budget&) except +
 
 cdef extern from "projection/tilts.h" namespace "projection" nogil:
     cdef struct Level:
@@ -96,7 +96,7 @@ cdef class Oracle:
             raise ValueError("the rows do not fit the formula")
         if not len(rows):
             return 0
-        cdef Rows table = Rows(&rows[0, 0], rows.shape[0], rows.shape[1], &column_of[0])
+        cdef Matrix table = Matrix(&rows[0, 0], rows.shape[0], rows.shape[1], &column_of[0])
         allow(&budget, UNLIMITED, stop)
         with nogil:
             extend(self.question.get()[0], table, writes, &found[0], budget)

@@ -49,6 +49,11 @@ Span<const T> span_of(const std::vector<T>& items) {
     return {items.data(), items.data() + items.size()};
 }
 
+template <class Container>
+int length(const Container& items) {
+    return static_cast<int>(items.size());
+}
+
 template <class T, class Test>
 void remove_where(std::vector<T>& items, Test test) {
     items.erase(std::remove_if(items.begin(), items.end(), test), items.end());

@@ -6,22 +6,17 @@
 from libcpp.vector cimport vector
 
 from satcount.kernels.common cimport i8, i32, i64
-
-
-cdef struct Lists:
-    # List i is items[starts[i]:starts[i + 1]].
-    vector[i64] starts
-    vector[i32] items
+from satcount.kernels.sat.rows cimport IntRows
 
 
 cdef class Propagator:
     cdef readonly i32 variables
     cdef readonly i64 visits  # list entries and literals looked at so far: about a nanosecond each
 
-    cdef Lists clauses        # as codes, without repeated literals and tautologies; units and empty ones too
-    cdef Lists implied        # by literal: the other literal of each clause of two that it falsifies
-    cdef Lists pairs          # by literal: the other two literals of each clause of three that it falsifies
-    cdef Lists shortened      # by literal: the longer clauses that it shortens
+    cdef IntRows clauses        # as codes, without repeated literals and tautologies; units and empty ones too
+    cdef IntRows implied        # by literal: the other literal of each clause of two that it falsifies
+    cdef IntRows pairs          # by literal: the other two literals of each clause of three that it falsifies
+    cdef IntRows shortened      # by literal: the longer clauses that it shortens
     cdef vector[i32] resume   # by clause: where the last search for an open literal ended
 
     cdef vector[i32] trail    # its first `assigned` entries are the literals set since the caller last zeroed that
@@ -41,36 +36,3 @@ cdef class Propagator:
 
     cdef i32 only_open_literal(self, const i8* values, i32 clause) noexcept nogil
     cdef int index(self) except -1 nogil
-
-
-cdef inline i64 list_count(Lists* lists) noexcept nogil:
-    return <i64>lists.starts.size() - 1
-
-
-cdef inline i32* list_begin(Lists* lists, i64 i) noexcept nogil:
-    return lists.items.data() + lists.starts[i]
-
-
-cdef inline i32* list_end(Lists* lists, i64 i) noexcept nogil:
-    return lists.items.data() + lists.starts[i + 1]
-
-
-cdef inline i64 list_size(Lists* lists, i64 i) noexcept nogil:
-    return lists.starts[i + 1] - lists.starts[i]
-
-
-cdef inline void enter(Lists* lists, i32 key, i32 item, bint counting) noexcept nogil:
-    """Lists are built in two passes: one counts, and one fills each list from its end."""
-    if counting:
-        lists.starts[key] += 1
-    else:
-        lists.starts[key] -= 1
-        lists.items[lists.starts[key]] = item
-
-
-cdef inline int allot(Lists* lists) except -1 nogil:
-    cdef size_t key
-    for key in range(1, lists.starts.size()):
-        lists.starts[key] += lists.starts[key - 1]
-    lists.items.resize(lists.starts.back())
-    return 0

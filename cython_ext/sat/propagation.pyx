@@ -8,6 +8,7 @@ from libc.string cimport memset
 from libcpp.vector cimport vector
 
 from satcount.kernels.common cimport encode, i8, i32, i64
+from satcount.kernels.sat.rows cimport allot, enter, row_begin, row_end, row_size
 
 cdef enum:
     NO_NEWS = 0
@@ -25,7 +26,6 @@ cdef class Propagator:
             last_seen.assign(2 * variables + 2, -1)
             self.trail.resize(variables + 1)
             self.clauses.items.reserve(literals.shape[0])
-            self.clauses.starts.push_back(0)
             for row in range(starts.shape[0] - 1):
                 tautology = False
                 for i in range(starts[row], starts[row + 1]):
@@ -37,7 +37,7 @@ cdef class Propagator:
                 if tautology:
                     self.clauses.items.resize(self.clauses.starts.back())
                 else:
-                    self.clauses.starts.push_back(self.clauses.items.size())
+                    self.clauses.end_row()
             self.index()
 
     cdef int index(self) except -1 nogil:
@@ -47,10 +47,10 @@ cdef class Propagator:
         self.implied.starts.assign(2 * self.variables + 3, 0)
         self.pairs.starts = self.implied.starts
         self.shortened.starts = self.implied.starts
-        self.resume.assign(list_count(&self.clauses), 0)
+        self.resume.assign(self.clauses.size(), 0)
         for sweep in range(2):
-            for clause in range(list_count(&self.clauses)):
-                literals, size = list_begin(&self.clauses, clause), list_size(&self.clauses, clause)
+            for clause in range(self.clauses.size()):
+                literals, size = row_begin(&self.clauses, clause), row_size(&self.clauses, clause)
                 for i in range(size):
                     if size == 2:
                         enter(&self.implied, literals[i] ^ 1, literals[1 - i], sweep == 0)
@@ -69,10 +69,10 @@ cdef class Propagator:
         cdef i64 clause, size
         memset(values, 0, 2 * self.variables + 2)
         self.assigned = 0
-        self.visits += list_count(&self.clauses)
-        for clause in range(list_count(&self.clauses)):
-            size = list_size(&self.clauses, clause)
-            if size == 0 or (size == 1 and not self.assign(values, list_begin(&self.clauses, clause)[0])):
+        self.visits += self.clauses.size()
+        for clause in range(self.clauses.size()):
+            size = row_size(&self.clauses, clause)
+            if size == 0 or (size == 1 and not self.assign(values, row_begin(&self.clauses, clause)[0])):
                 return False
         return True
 
@@ -92,7 +92,7 @@ cdef class Propagator:
             code = trail[head]
             head += 1
 
-            at, end = list_begin(&self.implied, code), list_end(&self.implied, code)
+            at, end = row_begin(&self.implied, code), row_end(&self.implied, code)
             visits += 12 + (end - at)
             while at < end:
                 forced = at[0]
@@ -104,7 +104,7 @@ cdef class Propagator:
                     consistent = False
                     break
 
-            at, end = list_begin(&self.pairs, code), list_end(&self.pairs, code)
+            at, end = row_begin(&self.pairs, code), row_end(&self.pairs, code)
             visits += end - at
             while at < end and consistent:
                 both = values[at[0]] + values[at[1]]
@@ -115,7 +115,7 @@ cdef class Propagator:
                 consistent = both != -2
                 at += 2
 
-            at, end = list_begin(&self.shortened, code), list_end(&self.shortened, code)
+            at, end = row_begin(&self.shortened, code), row_end(&self.shortened, code)
             while at < end and consistent:
                 forced = self.only_open_literal(values, at[0])
                 if forced > CONFLICT:
@@ -129,8 +129,8 @@ cdef class Propagator:
 
     cdef i32 only_open_literal(self, const i8* values, i32 clause) noexcept nogil:
         """Goes round from where the last search ended, or falsifying a long clause would take quadratic time."""
-        cdef i32* literals = list_begin(&self.clauses, clause)
-        cdef i32 size = <i32>list_size(&self.clauses, clause), at = self.resume[clause], found = CONFLICT, seen = 0
+        cdef i32* literals = row_begin(&self.clauses, clause)
+        cdef i32 size = <i32>row_size(&self.clauses, clause), at = self.resume[clause], found = CONFLICT, seen = 0
         while seen < size:
             seen += 1
             if values[literals[at]] >= 0:
@@ -163,8 +163,8 @@ cdef class Propagator:
                 if values[self.pairs.items[i]] <= 0 and values[self.pairs.items[i + 1]] <= 0:
                     return False
             for i in range(self.shortened.starts[code], self.shortened.starts[code + 1]):
-                at = list_begin(&self.clauses, self.shortened.items[i])
-                end = list_end(&self.clauses, self.shortened.items[i])
+                at = row_begin(&self.clauses, self.shortened.items[i])
+                end = row_end(&self.clauses, self.shortened.items[i])
                 self.visits += end - at
                 while at < end and values[at[0]] <= 0:
                     at += 1

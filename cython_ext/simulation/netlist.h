@@ -4,39 +4,11 @@
  */
 #pragma once
 #include "preprocess/gates.h"
+#include "preprocess/xors.h"
 
 namespace simulation {
 
 using namespace preprocess;
-
-/* Lists of numbers, end to end. */
-class Lists {
-   public:
-    Lists() = default;
-
-    /* `visit(put)` calls put(list, item) for every item, and is called twice. */
-    template <class Visit>
-    Lists(int count, Visit visit) : starts(count + 2, 0) {
-        visit([&](int list, int) { starts[list + 2]++; });
-        for (int list = 2; list < count + 2; list++) starts[list] += starts[list - 1];
-        items.resize(starts.back());
-        visit([&](int list, int item) { items[starts[list + 1]++] = item; });
-        starts.pop_back();
-    }
-
-    void append(const std::vector<int>& list) {
-        items.insert(items.end(), list.begin(), list.end());
-        starts.push_back(int64_t(items.size()));
-    }
-
-    Span<const int> operator[](int list) const {
-        return {items.data() + starts[list], items.data() + starts[list + 1]};
-    }
-
-   private:
-    std::vector<int64_t> starts = {0};
-    std::vector<int> items;
-};
 
 struct Gate {
     int output;  // 0 for an XOR, which can compute any one of its variables from the others
@@ -48,80 +20,37 @@ struct Gate {
 class Netlist {
    public:
     std::vector<Gate> gates;
-    Lists clauses_of, variables_of;  // by gate
+    IntRows clauses_of, variables_of;  // by gate
     std::vector<uint8_t> in_gate;    // by clause: it is part of a total gate, or repeated
     std::vector<uint8_t> repeated;   // by clause: it is short, and an earlier one is the same
 
     Netlist(const Problem& given, Budget& work)
         : in_gate(given.clauses.size(), 0), repeated(in_gate), problem(given), budget(work),
           marks(2 * given.variables + 2, 0) {
-        find_parities();
+        auto add_xor = [this](const std::vector<int>& clauses) { add({0, true}, clauses); };
+        auto set_aside = [this](int index) { in_gate[index] = repeated[index] = 1; };  // merging gates leaves repeats
+        find_xors(problem, 2, WIDEST_PARITY, budget, add_xor, set_aside);
         find_directed();
     }
 
    private:
-    static constexpr int WIDEST_PARITY = 7;  // its 64 clauses are ticked off in one word
+    static constexpr int WIDEST_PARITY = 7;
     static constexpr int MOST_GATES_A_VARIABLE = 3;
     const Problem& problem;
     Budget& budget;
     std::vector<uint8_t> marks;  // by literal; 0 between calls
     std::vector<int> chosen, variables;
 
-    static int signs_of(const Literals& clause) {
-        int signs = 0;
-        for (Literal lit : clause) signs = 2 * signs + (lit & 1);
-        return signs;
-    }
-
-    /* Clauses of one XOR have the same variables and the same parity of signs. Literals are sorted. */
-    int compare(int first, int second) const {
-        const Literals &a = problem.clauses[first], &b = problem.clauses[second];
-        if (a.size() != b.size()) return length(a) - length(b);
-        int parity = 0;
-        for (size_t at = 0; at < a.size(); at++) {
-            if (a[at] >> 1 != b[at] >> 1) return a[at] < b[at] ? -1 : 1;
-            parity ^= a[at] ^ b[at];
-        }
-        return !parity ? 0 : satcount_popcount(signs_of(a)) & 1 ? 1 : -1;
-    }
-
-    /* Also finds the repeated clauses, which merging equivalent gates leaves behind. */
-    void find_parities() {
-        Lists led_by(problem.variables + 1, [&](auto put) {
-            for (int index = 0; index < length(problem.clauses); index++) {
-                const Literals& clause = problem.clauses[index];
-                if (length(clause) >= 2 && length(clause) <= WIDEST_PARITY) put(clause[0] >> 1, index);
-            }
-        });
-        std::vector<int> group;
-        for (Variable variable = 1; variable <= problem.variables && !budget.stopped(); variable++) {
-            group.assign(led_by[variable].begin(), led_by[variable].end());
-            std::stable_sort(group.begin(), group.end(), [&](int a, int b) { return compare(a, b) < 0; });
-            budget.work += 10 + 60 * length(group);
-            for (size_t first = 0, last = 0; first < group.size(); first = last) {
-                uint64_t seen = 0;
-                for (; last < group.size() && !compare(group[first], group[last]); last++) {
-                    uint64_t signs = uint64_t(1) << (signs_of(problem.clauses[group[last]]) >> 1);
-                    in_gate[group[last]] = repeated[group[last]] = (seen & signs) != 0;
-                    seen |= signs;
-                }
-                if (satcount_popcount(seen) != 1 << (length(problem.clauses[group[first]]) - 1)) continue;
-                chosen.assign(group.begin() + first, group.begin() + last);
-                add({0, true}, chosen);
-            }
-        }
-    }
-
     /* The clauses of one gate are set aside, or they would piece together false gates for its inputs. So variables
      * with few clauses go first: those of a busy one have mostly gone by its turn. */
     void find_directed() {
-        Lists occurrences(problem.variables + 1, [&](auto put) {
+        IntRows occurrences(problem.variables + 1, [&](auto put) {
             for (int index = 0; index < length(problem.clauses); index++)
                 if (!in_gate[index])
                     for (Literal lit : problem.clauses[index]) put(variable_of(lit), index);
         });
         budget.work += 6 * problem.size();
-        Lists by_degree(65, [&](auto put) {
+        IntRows by_degree(65, [&](auto put) {
             for (Variable variable = 1; variable <= problem.variables; variable++)
                 put(std::min(64, length(occurrences[variable])), variable);
         });

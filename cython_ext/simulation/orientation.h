@@ -9,13 +9,10 @@
 #pragma once
 #include <cmath>
 
+#include "sat/forward_order.h"
 #include "simulation/netlist.h"
 
 namespace simulation {
-
-struct Step {
-    int gate, output;
-};
 
 class Orientation {
    public:
@@ -30,7 +27,8 @@ class Orientation {
             if (problem.counted(variable)) shown.push_back(variable);
         if (shown.size() == problem.variables) return true;
         index_gates(std::vector<uint8_t>(netlist.gates.size(), 1));
-        return follow(shown).known == problem.variables;
+        ForwardOrder order = follow(shown);
+        return order.inputs.size() + order.steps.size() == problem.variables;
     }
 
     /* Each step reads only inputs and the outputs of the steps before it. */
@@ -44,7 +42,7 @@ class Orientation {
             // Guesses that lie close together set off the rest of a deep circuit; scattered ones never do.
             if (attempt) order = breadth_first(attempt == 1 ? order.front() : order.back(), order);
             Peeling peeling = start;
-            for (int gate : follow(likely_inputs_first(order)).spare) peeling.give_up(gate);
+            for (int gate : spare_gates(likely_inputs_first(order))) peeling.give_up(gate);
             if (peeling.gain > best.gain) best = std::move(peeling);
         }
         return {best.steps.rbegin(), best.steps.rend()};
@@ -56,7 +54,7 @@ class Orientation {
     const Netlist& netlist;
     const double* log_odds;
     Budget& budget;
-    Lists gates_of;  // by variable
+    IntRows gates_of;  // by variable
 
     struct Peeling {
         Orientation* of;
@@ -115,50 +113,27 @@ class Orientation {
     };
 
     void index_gates(const std::vector<uint8_t>& live) {
-        gates_of = Lists(problem.variables + 1, [&](auto put) {
+        gates_of = IntRows(problem.variables + 1, [&](auto put) {
             for (int gate = 0; gate < length(live); gate++)
                 if (live[gate])
                     for (int variable : netlist.variables_of[gate]) put(variable, gate), budget.work += 5;
         });
     }
 
-    struct Followed {
-        u32 known = 0;
-        std::vector<int> spare;  // the first to give up first
-    };
+    ForwardOrder follow(const std::vector<int>& guesses) const {
+        auto can_compute = [this](int gate, int variable) { return netlist.gates[gate].can_compute(variable); };
+        return ForwardOrder(netlist.variables_of, gates_of, can_compute, guesses, budget);
+    }
 
-    /* Takes each guess as an input, unless the gates have computed it by then. */
-    Followed follow(const std::vector<int>& guesses) {
-        std::vector<uint8_t> known(problem.variables + 1, 0);
-        std::vector<int> unknown(netlist.gates.size()), queue;
-        for (int gate = 0; gate < length(unknown); gate++) unknown[gate] = length(netlist.variables_of[gate]);
-        std::vector<std::pair<int, int>> spare;
-        Followed result;
-        int age = 0;
-        auto learn = [&](int variable, int source) {
-            known[variable] = 1;
-            result.known++;
-            for (int gate : gates_of[variable]) {
-                budget.work += 25;
-                if (--unknown[gate] == 1) queue.push_back(gate);
-                if (!unknown[gate] && gate != source)
-                    spare.emplace_back(netlist.gates[gate].total ? -age : -length(known), gate);
-            }
-        };
-        for (int guess : guesses) {
-            if (known[guess]) continue;
-            age = 0;
-            learn(guess, -1);
-            for (size_t next = 0; next < queue.size(); next++) {
-                int gate = queue[next];
-                for (int variable : netlist.variables_of[gate])
-                    if (!known[variable] && netlist.gates[gate].can_compute(variable)) age++, learn(variable, gate);
-            }
-            queue.clear();
-        }
-        std::sort(spare.begin(), spare.end());
-        for (const auto& entry : spare) result.spare.push_back(entry.second);
-        return result;
+    /* The first to give up first. */
+    std::vector<int> spare_gates(const std::vector<int>& guesses) const {
+        std::vector<std::pair<int, int>> ranked;
+        for (auto [gate, age] : follow(guesses).spare)
+            ranked.emplace_back(netlist.gates[gate].total ? -age : -int(problem.variables) - 1, gate);
+        std::sort(ranked.begin(), ranked.end());
+        std::vector<int> gates;
+        for (auto [rank, gate] : ranked) gates.push_back(gate);
+        return gates;
     }
 
     std::vector<int> busiest_first() const {

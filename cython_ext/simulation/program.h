@@ -49,7 +49,7 @@ class Compiler {
             for (Literal lit : clause) latest = std::max(latest, stage[variable_of(lit)]);
             clause_stage.push_back(latest);
         }
-        Lists due(length(steps) + 1, [&](auto put) {
+        IntRows due(length(steps) + 1, [&](auto put) {
             for (int index = 0; index < length(clause_stage); index++) put(clause_stage[index], index);
         });
         code.push_back({DRAW, 0, 0, 0});  // holds the place of register 0

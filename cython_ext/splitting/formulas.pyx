@@ -46,13 +46,13 @@ cdef extern from "splitting/lanes.h" namespace "satcount" nogil:
         void set(double epsilon) except +
 
     const i32 HALF
-    cbool has_avx2()
+    int vector_bits()
     void gibbs_in_avx2 "satcount::avx2::run_gibbs"(const Job& job, ClauseLevel level)
     void gibbs_in_words "satcount::portable::run_gibbs"(const Job& job, ClauseLevel level)
     void smooth_in_avx2 "satcount::avx2::run_smooth"(const Job& job, const SmoothLevel& level)
     void smooth_in_words "satcount::portable::run_smooth"(const Job& job, const SmoothLevel& level)
 
-HAS_AVX2 = has_avx2()
+HAS_AVX2 = vector_bits() >= 256
 
 
 cdef int is_due(void* stop) noexcept nogil:
@@ -75,7 +75,7 @@ cdef class FormulaModel(LevelModel):
         cdef const double[::1] chances = np.exp(pairs - log_sums[:, None]).ravel()
         self.problem.chances.assign(&chances[0], &chances[0] + len(chances))
         self.log_size = log_sums[1:].sum()
-        self.avx2 = has_avx2() and not portable
+        self.avx2 = vector_bits() >= 256 and not portable
         return 0
 
     cdef Job job(self, char* particles, double* scores, i64 count, i64 sweeps) noexcept nogil:

@@ -9,6 +9,7 @@
 
 #include "sat/literals.h"
 #include "splitting/moves.h"
+#include "vectorised.h"
 
 namespace tempering {
 
@@ -36,32 +37,22 @@ using Reals = float;
 #include "splitting/heat_bath_lanes.h"
 }  // namespace tempering::portable
 
-#if defined(__x86_64__) && defined(__GNUC__)
-#define TEMPERING_PRAGMA(text) _Pragma(#text)
-#if defined(__clang__)
-#define TEMPERING_TARGET(name) \
-    TEMPERING_PRAGMA(clang attribute push(__attribute__((target(name))), apply_to = function))
-#define TEMPERING_END _Pragma("clang attribute pop")
-#else
-#define TEMPERING_TARGET(name) _Pragma("GCC push_options") TEMPERING_PRAGMA(GCC target(name))
-#define TEMPERING_END _Pragma("GCC pop_options")
-#endif
-
-TEMPERING_TARGET("avx2")
+#if defined(SATCOUNT_HAS_TARGETS)
+SATCOUNT_TARGET("avx2")
 namespace tempering::avx2 {
 typedef uint32_t Words __attribute__((vector_size(32)));
 typedef float Reals __attribute__((vector_size(32)));
 #include "splitting/heat_bath_lanes.h"
 }  // namespace tempering::avx2
-TEMPERING_END
+SATCOUNT_END_TARGET
 
-TEMPERING_TARGET("avx512f")
+SATCOUNT_TARGET("avx512f")
 namespace tempering::avx512 {
 typedef uint32_t Words __attribute__((vector_size(64)));
 typedef float Reals __attribute__((vector_size(64)));
 #include "splitting/heat_bath_lanes.h"
 }  // namespace tempering::avx512
-TEMPERING_END
+SATCOUNT_END_TARGET
 #endif
 
 namespace tempering {
@@ -69,9 +60,10 @@ namespace tempering {
 /* In the widest vectors that the processor has, up to this many bits. Returns early once the budget is stopped. */
 inline void run_within(int bits, const Moves& program, const Job& job, std::vector<char>& scratch,
                        sat::Budget& budget) {
-#if defined(__x86_64__) && defined(__GNUC__)
-    if (bits >= 512 && __builtin_cpu_supports("avx512f")) return avx512::run(program, job, scratch, budget);
-    if (bits >= 256 && __builtin_cpu_supports("avx2")) return avx2::run(program, job, scratch, budget);
+#if defined(SATCOUNT_HAS_TARGETS)
+    bits = std::min(bits, satcount::vector_bits());
+    if (bits >= 512) return avx512::run(program, job, scratch, budget);
+    if (bits >= 256) return avx2::run(program, job, scratch, budget);
 #endif
     portable::run(program, job, scratch, budget);
 }

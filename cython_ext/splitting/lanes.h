@@ -3,6 +3,7 @@
    A Word is 256 bits: one bit of 256 particles, or a 16-bit number of 16. `Words` is the same in memory. */
 #pragma once
 #include "splitting/problem.h"
+#include "vectorised.h"
 
 #if defined(__GNUC__)
 #define SATCOUNT_ALWAYS_INLINE __attribute__((always_inline)) inline
@@ -65,17 +66,10 @@ inline Word high_product(Word a, Word b) { return by_shorts(a, b, [](uint32_t x,
 
 } /* namespace satcount::portable */
 
-#if (defined(__x86_64__) && defined(__GNUC__)) || (defined(_M_X64) && !defined(_M_ARM64EC) && !defined(__clang__))
+#if defined(SATCOUNT_HAS_TARGETS)
 #include <immintrin.h>
-#if defined(__clang__)
-#pragma clang attribute push(__attribute__((target("avx2"))), apply_to = function)
-#elif defined(__GNUC__)
-#pragma GCC push_options
-#pragma GCC target("avx2")
-#else
-#include <intrin.h>
-#endif
 
+SATCOUNT_TARGET("avx2")
 namespace satcount::avx2 {
 
 struct Word {
@@ -111,30 +105,10 @@ inline Word high_product(Word a, Word b) { return {_mm256_mulhi_epu16(a.bits, b.
 #include "splitting/lane_step.h"
 
 } /* namespace satcount::avx2 */
-
-#if defined(__clang__)
-#pragma clang attribute pop
-#elif defined(__GNUC__)
-#pragma GCC pop_options
-#endif
-
-namespace satcount {
-inline bool has_avx2() {
-#if defined(__GNUC__)
-    return __builtin_cpu_supports("avx2");
-#else
-    int registers[4];
-    __cpuid(registers, 1);
-    bool system_saves_them = (registers[2] >> 27 & 3) == 3 && (_xgetbv(0) & 6) == 6;
-    __cpuidex(registers, 7, 0);
-    return system_saves_them && (registers[1] >> 5 & 1);
-#endif
-}
-} /* namespace satcount */
+SATCOUNT_END_TARGET
 
 #else
 namespace satcount {
 namespace avx2 = portable;
-inline bool has_avx2() { return false; }
 } /* namespace satcount */
 #endif

@@ -11,10 +11,10 @@ from enum import IntEnum
 from typing import NamedTuple
 
 from satcount.cnf.formula import Clauses, Formula
+from satcount.kernels.factor_graph.extraction import belief_factors
+from satcount.kernels.stop import Stop
 
-_WIDEST_TABLE = 6
 _WIDEST_CODE = 4
-_MOST_RANKED_CANDIDATES = 24
 _LARGEST_PIGEONHOLE = 200
 
 Clause = tuple[int, ...]
@@ -40,97 +40,26 @@ def _distinct_clauses(formula: Formula) -> list[Clause]:
     return list(dict.fromkeys(tuple(sorted(row, key=abs)) for row in rows if len(row) == len(set(map(abs, row)))))
 
 
-def factors_of(formula: Formula) -> tuple[Formula, list[Factor]]:
+def factors_of(formula: Formula, stop: Stop | None = None) -> tuple[Formula, list[Factor]]:
     """The factors, and the formula with the clauses that they showed to be implied."""
-    clauses = _distinct_clauses(formula)
-    excludes: defaultdict[int, set[int]] = defaultdict(set)
-    for clause in clauses:
-        if len(clause) == 2:
-            excludes[-clause[0]].add(-clause[1])
-            excludes[-clause[1]].add(-clause[0])
-    groups, others = [], []
-    for clause in clauses:
-        if len(clause) > 2 and all(
-            len(excludes[literal].intersection(clause)) == len(clause) - 1 for literal in clause
-        ):
-            groups.append(clause)
-        elif len(clause) != 2:
-            others.append(clause)
-    for group in groups:
-        _cover(excludes, group)
-
-    factors = _tables(others, excludes)
-    cliques = _cliques(excludes)
-    full = _pigeonholes([*groups, *(factor.literals for factor in factors if factor.kind == Kind.CLAUSE)], cliques)
-    factors = [factor for factor in factors if factor.literals not in full or factor.kind == Kind.TABLE]
-    factors += [Factor(Kind.EXACTLY_ONE, group) for group in dict.fromkeys([*groups, *full])]
-    factors += [
-        Factor(Kind.AT_MOST_ONE, clique) if len(clique) > 2 else Factor(Kind.CLAUSE, (-clique[0], -clique[1]))
-        for clique in cliques
-        if clique not in full
-    ]
-    pairs = (sorted((-a, -b), key=abs) for group in full for a, b in itertools.combinations(group, 2))
-    return replace(formula, clauses=Clauses.of(dict.fromkeys([*clauses, *full, *map(tuple, pairs)]))), factors
+    kinds, forbidden, literals, starts = belief_factors(formula.variables, formula.clauses, stop or Stop())
+    factors = list(map(Factor, map(Kind, kinds), map(tuple, Clauses(literals, starts)), forbidden))
+    full = _pigeonholes(
+        [factor.literals for factor in factors if factor.kind in (Kind.EXACTLY_ONE, Kind.CLAUSE)],
+        [factor.literals for factor in factors if factor.kind == Kind.AT_MOST_ONE],
+    )
+    implied: list[Clause] = []
+    for index, (kind, members, _) in enumerate(factors):
+        if kind in (Kind.CLAUSE, Kind.AT_MOST_ONE) and members in full:
+            pairs = itertools.combinations([-literal for literal in members], 2)
+            implied += pairs if kind == Kind.CLAUSE else [members]
+            factors[index] = Factor(Kind.EXACTLY_ONE, members)
+        elif kind == Kind.AT_MOST_ONE and len(members) == 2:
+            factors[index] = Factor(Kind.CLAUSE, (-members[0], -members[1]))
+    return replace(formula, clauses=formula.clauses + Clauses.of(implied)) if implied else formula, factors
 
 
-def _cover(excludes: dict[int, set[int]], group: Clause) -> None:
-    for literal in group:
-        excludes[literal].difference_update(group)
-
-
-def _tables(clauses: list[Clause], excludes: defaultdict[int, set[int]]) -> list[Factor]:
-    """One factor for the clauses over one set of variables and over its subsets, which a gate has."""
-    by_scope: defaultdict[Clause, list[Clause]] = defaultdict(list)
-    for clause in clauses:
-        by_scope[tuple(map(abs, clause))].append(clause)
-    factors = []
-    for scope in sorted(by_scope, key=len, reverse=True):
-        members = by_scope.pop(scope, [])
-        if members and len(scope) <= _WIDEST_TABLE:
-            for size in range(3, len(scope)):
-                for subset in itertools.combinations(scope, size):
-                    members += by_scope.pop(subset, [])
-            literals = {*scope, *(-variable for variable in scope)}
-            pairs = [(-a, -b) for a in sorted(literals) for b in sorted(excludes[a] & literals) if a < b]
-            # A lone pair is more likely an edge of some larger at-most-one group than part of a gate.
-            if len(members) > 1 or len(pairs) > 1:
-                _cover(excludes, tuple(literals))
-                factors.append(Factor(Kind.TABLE, scope, _forbidden_rows(scope, members + pairs)))
-                continue
-        factors += [Factor(Kind.CLAUSE, clause) for clause in members]
-    return factors
-
-
-_ROWS_WHERE_TRUE = [sum(1 << row for row in range(64) if row >> bit & 1) for bit in range(_WIDEST_TABLE)]
-
-
-def _forbidden_rows(scope: Clause, clauses: Iterable[Clause]) -> int:
-    forbidden = 0
-    for clause in clauses:
-        rows = (1 << (1 << len(scope))) - 1
-        for literal in clause:
-            where_true = _ROWS_WHERE_TRUE[scope.index(abs(literal))]
-            rows &= ~where_true if literal > 0 else where_true
-        forbidden |= rows
-    return forbidden
-
-
-def _cliques(excludes: dict[int, set[int]]) -> list[Clause]:
-    """Split the pairs that exclude each other into cliques that share no pair, greedily."""
-    cliques = []
-    for first in sorted(excludes, key=lambda literal: -len(excludes[literal])):
-        while candidates := excludes[first]:
-            clique = [first]
-            while candidates:
-                ranked = itertools.islice(candidates, _MOST_RANKED_CANDIDATES if len(clique) > 1 else 1)
-                clique.append(max(ranked, key=lambda literal: len(excludes[literal] & candidates)))
-                candidates = (candidates & excludes[clique[-1]]) - {-clique[-1]}
-            cliques.append(tuple(clique))
-            _cover(excludes, cliques[-1])
-    return cliques
-
-
-def _pigeonholes(groups: list[Clause], cliques: list[Clause]) -> dict[Clause, None]:
+def _pigeonholes(groups: list[Clause], cliques: list[Clause]) -> set[Clause]:
     """If k cliques hold all literals of k disjoint clauses, each of them all has exactly one true literal.
 
     A Latin square's rows are like this. The usual encoding leaves it unsaid, and propagation cannot find it.
@@ -141,7 +70,7 @@ def _pigeonholes(groups: list[Clause], cliques: list[Clause]) -> dict[Clause, No
         if all(literal in group_of for literal in clique):
             for literal in clique:
                 cliques_of[literal].append(clique)
-    full: dict[Clause, None] = {}
+    full: set[Clause] = set()
     tried: set[Clause] = set()
     for seed in dict.fromkeys(itertools.chain.from_iterable(cliques_of.values())):
         if seed in tried or len(seed) < 3:
@@ -157,7 +86,7 @@ def _pigeonholes(groups: list[Clause], cliques: list[Clause]) -> dict[Clause, No
             holes |= {clique for clique, count in inside.items() if 2 * count > len(clique) and count > 1}
             disjoint = len(members) == len(set(members))
             if len(holes) == len(pigeons) and disjoint and set(members) <= set().union(*holes):
-                full.update(dict.fromkeys([*sorted(pigeons), *sorted(holes)]))
+                full |= pigeons | holes
         tried |= holes
     return full
 

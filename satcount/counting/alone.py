@@ -7,9 +7,9 @@ from functools import cache
 from satcount.cnf.formula import Formula
 from satcount.cnf.preprocess import Structure
 from satcount.counting.auditors import auditors
-from satcount.counting.components import by_components
 from satcount.counting.portfolio import entry, portfolio_of, structure_of
 from satcount.errors import InputError
+from satcount.methods.components import by_components
 from satcount.schedule import policy
 from satcount.schedule.account import Account
 from satcount.schedule.portfolio import Portfolio

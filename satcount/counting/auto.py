@@ -14,7 +14,7 @@ def task_for(formula: Formula, run: Run) -> Task:
             run.say("complete search ended at once")
             return search
         search.close()
-    from satcount.counting.components import by_components  # easy formulas never load the rest
     from satcount.counting.portfolio import portfolio_of
+    from satcount.methods.components import by_components  # easy formulas never load the rest
 
     return by_components("auto", formula, run, portfolio_of, searches=True)

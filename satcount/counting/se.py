@@ -5,9 +5,9 @@ from dataclasses import replace
 from satcount.cnf.formula import Formula
 from satcount.cnf.preprocess import Structure
 from satcount.counting.auditors import auditors
-from satcount.counting.components import by_components
 from satcount.counting.portfolio import entry, structure_of
 from satcount.kernels.enumeration.walk import OutOfWork
+from satcount.methods.components import by_components
 from satcount.methods.se.method import METHOD, race
 from satcount.methods.se.options import GUIDE
 from satcount.methods.se.strategies import Guides

@@ -6,10 +6,9 @@ import pytest
 
 from satcount.cnf.formula import Clauses
 from satcount.cnf.preprocess import Structure
-from satcount.counting import components
-from satcount.counting.components import by_components
 from satcount.counting.options import COUNT_OPTIONS
-from satcount.methods import preprocessing
+from satcount.methods import components, preprocessing
+from satcount.methods.components import by_components
 from satcount.methods.exact import ExactSearch
 from satcount.methods.exact.method import search_of
 from satcount.methods.preprocessing import Inprocessing, Member, Preprocessing

@@ -27,13 +27,13 @@ def estimate_by_importance(integrand: Integrand, method: str, run: Run) -> Estim
     nothing = Estimate(method, notes=(_NOTHING_FOUND,))
     run.publish(nothing)
     learner = MixtureLearner(integrand, method, run.branch(0))
-    if (law := learner.learn()) is None:
+    if (law := learner.learned()) is None:
         return nothing
     checking = run.for_audit()
     probe = _Probe.of(integrand, checking)
     if probe and probe.share_missed_by(law) > _SUSPECT_SHARE:
         run.say(f"{method}: the law misses a part of the event, so it is learned again from points inside")
-        law = learner.learn(probe.points) or law
+        law = learner.learned(probe.points) or law
     modes = len(law.shares)
     sampling = Sampling(importance_recipe(integrand, law, method, run), run)
     roles = {converted(sampling, lambda finding: finding.noting(modes=modes)): policy.ONLY}

@@ -15,21 +15,18 @@ from satcount.adapters.rare_events.mixture import Fitter, Mixture, least_varianc
 from satcount.adapters.rare_events.options import MODES
 from satcount.adapters.user_function import UserFunction
 from satcount.kernels.stop import Stop
-from satcount.methods.importance.tilting import cross_entropy_tilt, flattened, minxent_tilt
+from satcount.methods.importance.learning import Learner
 from satcount.methods.options import BUDGET
-from satcount.methods.splitting.options import RARITY
 from satcount.schedule.run import Run
-from satcount.statistics.log_weights import Reals, effective_size, log_sum
+from satcount.statistics.log_weights import Reals, effective_size, log_sum, normalised
 from satcount.workers.recipe import Recipe, Replicate, Seed
 
 _VALUES_PER_CALL = 1 << 16
 _VALUE_WORK = 100  # to draw, transform and weigh one input, if the function is a cheap one
 _FIRST_BUDGET, _LAST_BUDGET = 1 << 10, 1 << 22
 _MOST_COMPONENTS = 32
-_MOST_ROUNDS = 150
 _WIDEST_SEARCH = 12.0  # the spread up to which a law is widened while the function looks constant
-_SETTLING_ROUNDS = 2  # at the target
-_LEAST_CARRIERS = 0.025  # the share of a pilot's samples that must carry a fit
+_LEAST_CARRIERS = 0.006  # the share of a pilot's samples that must carry a mean
 
 
 @dataclass(frozen=True)
@@ -62,61 +59,56 @@ def _rows_per_call(inputs: Inputs) -> int:
     return max(64, _VALUES_PER_CALL // inputs.width)
 
 
-class MixtureLearner:
+class MixtureLearner(Learner):
+    """For a mean, every sample with a positive value is a solution, and that value is part of its weight."""
+
+    polishing_rounds, least_effective_share, enough_solutions, tries_last_law = 3, 0.25, math.inf, False
+
     def __init__(self, integrand: Integrand, method: str, run: Run) -> None:
         self._integrand, self._method, self._run = integrand, method, run
         self._generator = np.random.default_rng(run.seed())
         width = integrand.inputs.width
         self._size = max(1000, min(max(10_000, 200 * width), run.replicate_bytes // (16 * width)))
         self._fitter = Fitter(run.options[MODES] or _MOST_COMPONENTS, self._generator, run.stop)
+        self.target = 0 if integrand.target is None else integrand.target
 
-    def learn(self, start: Reals | None = None) -> Mixture | None:
+    def learned(self, start: Reals | None = None) -> Mixture | None:
         """From the inputs' own law, or from a fit to these points. None if no sample ever had a positive value."""
-        law = Mixture.standard(self._integrand.inputs.width)
+        self._law = Mixture.standard(self._integrand.inputs.width)
         if start is not None:
-            law = self._fitter.fit(start, np.ones(len(start)), law).levelled()
-        found, settled = None, 0
-        for _ in range(_MOST_ROUNDS):
-            normals, values, log_ratios = self._sample(law)
-            logs = self._integrand.logs(values) + log_ratios
-            weights, arrived = self._weights(values, logs, log_ratios)
-            if weights is None:
-                if law.spreads.max() > _WIDEST_SEARCH:
-                    break
-                law = Mixture(law.shares, law.means, 1.3 * np.maximum(law.spreads, 1))
-                continue
-            law = self._fitter.fit(normals, weights, law)
-            found = law if logs.max() > -math.inf else found
-            settled += arrived
-            if settled > _SETTLING_ROUNDS:
-                break
-            law = law.levelled()
+            self._law = self._fitter.fit(start, np.ones(len(start)), self._law).levelled()
+        self._fruitful: Mixture | None = None  # the last fit to samples among which was a solution
+        self.learn("minxent" if self._method == "minxent" else "ce", self._run)
+        found = self._fruitful
         return self._with_least_variance(found) if found and self._method == "variance" else found
+
+    def draw(self, seed: Seed) -> tuple[Reals, Reals] | None:
+        """While the samples give no lead, the law is widened."""
+        while True:
+            self._normals, values, log_ratios = self._sample(law := self._law)
+            logs = self._integrand.logs(values)
+            self._has_solution = logs.max() > -math.inf
+            if self._integrand.target is None and self._has_solution:
+                return np.zeros(len(values)), logs + log_ratios
+            if self._has_solution or values.max() > values.min():
+                return values.clip(max=self.target), log_ratios
+            if law.spreads.max() > _WIDEST_SEARCH:
+                return None
+            self._law = Mixture(law.shares, law.means, 1.3 * np.maximum(law.spreads, 1))
+
+    def refit(self, weights: Reals) -> None:
+        law = self._fitter.fit(self._normals, weights, self._law)
+        self._law, self._fruitful = law.levelled(), law if self._has_solution else self._fruitful
+
+    def has_arrived(self, level: float, log_weights: Reals) -> bool:
+        if self._integrand.target is None:
+            return effective_size(normalised(log_weights)) >= _LEAST_CARRIERS * self._size
+        return level == self.target
 
     def _sample(self, law: Mixture) -> tuple[Reals, Reals, Reals]:
         law = law.defended()
         normals = law.draw(self._generator, self._size)
         return normals, self._integrand.values(normals, self._run.stop), law.log_ratios(normals)
-
-    def _weights(self, values: Reals, logs: Reals, log_ratios: Reals) -> tuple[Reals | None, bool]:
-        """What the next law is fitted to, or None if the samples give no lead; and whether that is the last goal."""
-        target, carriers = self._integrand.target, _LEAST_CARRIERS * self._size
-        if target is None:
-            if logs.max() == -math.inf:
-                return None, False
-            weights = flattened(logs, carriers)
-            return weights, effective_size(flattened(logs, 1)) >= carriers / 4
-        if values.max() < target and values.max() == values.min():
-            return None, False
-        rarity = self._run.options[RARITY] or 0.1
-        # Where most samples tie at the elites' level, only those above it lead on.
-        tied = np.quantile(values, 1 - rarity, method="lower")
-        if tied < min(target, values.max()) and np.mean(values >= tied) > min(1.5 * rarity, (1 + rarity) / 2):
-            rarity = (np.count_nonzero(values > tied) - 0.5) / len(values)
-        tilted = minxent_tilt if self._method == "minxent" else cross_entropy_tilt
-        tilt = tilted(values.clip(max=target), rarity, target, log_ratios, carriers)
-        self._run.say(f"{self._method}: level {tilt.level:.8g}, carried by {effective_size(tilt.weights):,.0f} samples")
-        return tilt.weights, tilt.level >= target
 
     def _with_least_variance(self, law: Mixture) -> Mixture:
         normals, values, log_ratios = self._sample(law)

@@ -6,6 +6,10 @@ from numpy.typing import NDArray
 
 from satcount.kernels.stop import Stop
 
+def belief_factors(
+    variables: int, clauses: Any, stop: Stop
+) -> tuple[list[int], list[int], NDArray[np.int32], NDArray[np.int64]]: ...
+
 class Extraction:
     def __init__(
         self, clauses: Any, log_weights: NDArray[np.float64], work: int, stop: Stop, reversible: bool = ...

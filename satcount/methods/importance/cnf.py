@@ -12,7 +12,7 @@ from satcount.cnf.formula import Formula
 from satcount.cnf.oracle import STRONG, Oracle
 from satcount.kernels.importance.proposals import TableSampler
 from satcount.kernels.stop import Stop
-from satcount.methods.each_component import sampling_of_components
+from satcount.methods.components import sampled_by_components
 from satcount.methods.importance.families import refitted
 from satcount.methods.importance.learning import Learner
 from satcount.methods.importance.options import LEARNING_RATE, PROPAGATE
@@ -48,7 +48,7 @@ def minxent(formula: Formula, run: Run) -> Task:
 
 def _task_for(formula: Formula, run: Run, method: str) -> Task:
     run.publish(Estimate(method, notes=("No sample was a model.",)))
-    sampling = sampling_of_components(formula, run, method, partial(_prepare, method))
+    sampling = sampled_by_components(method, formula, run, partial(_prepare, method))
     return sampling if run.options[PROPAGATE] else Known(_as_guess(settle(sampling, run.through(_as_guess))))
 
 

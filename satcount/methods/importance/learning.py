@@ -1,4 +1,4 @@
-"""The one loop of cross-entropy and MinxEnt for counting: draw, tilt towards the best samples, refit, and again.
+"""The one loop of cross-entropy and MinxEnt for estimates: draw, tilt towards the best samples, refit, and again.
 
 Learning is a pilot. The estimate comes from fresh samples of the law that it leaves, so a poor law adds no bias.
 """
@@ -28,24 +28,30 @@ class Learner(ABC):
     polishing_rounds = 4  # at the target
     least_effective_share = 0.05  # of the elites
     enough_solutions: float = _FEWEST_ELITES  # with as many, the fit is to them alone, however rare they are
+    tries_last_law = True  # learning ends with a draw from it
 
     @abstractmethod
-    def draw(self, seed: Seed) -> tuple[Reals, Reals]:
-        """Each sample's score, and the log of its weight in the count."""
+    def draw(self, seed: Seed) -> tuple[Reals, Reals] | None:
+        """Each sample's score, and the log of its weight in the count. None gives up."""
 
     @abstractmethod
     def refit(self, weights: Reals) -> None:
         """To the samples of the last draw. The weights sum to 1."""
 
+    def has_arrived(self, level: float, log_weights: Reals) -> bool:
+        """Whether a round that reached this level only polished the law."""
+        return level == self.target
+
     def learn(self, method: str, run: Run) -> None:
-        """It ends with a draw from the last law."""
         rarity = run.options[RARITY] or _RARITY
         best_level, stalled, polished = -math.inf, 0, 0
         run.say(f"{'level':>12}{'target':>10}{'samples':>10}{'solutions':>11}{'effective elites':>18}")
         for step in itertools.count():
-            scores, log_weights = self.draw(run.seed(step))
-            if polished == self.polishing_rounds or stalled == _PATIENCE or step == _MOST_ROUNDS:
+            is_done = polished == self.polishing_rounds or stalled == _PATIENCE or step == _MOST_ROUNDS
+            drawn = None if is_done and not self.tries_last_law else self.draw(run.seed(step))
+            if is_done or drawn is None:
                 return
+            scores, log_weights = drawn
             size, is_solution = len(scores), scores >= self.target
             solutions = int(is_solution.sum())
             # A fixed share of elites has a level of its own to settle at, so fewer are taken where that makes it rise.
@@ -56,8 +62,8 @@ class Learner(ABC):
             share = elites / size * (1 - 1e-9)
             tilt = _TILTS[method](scores, share, self.target, log_weights, self.least_effective_share * elites)
             effective = effective_size(tilt.weights)
-            run.say(f"{tilt.level:12,.6g}{self.target:10,.0f}{size:10,}{solutions:11,}{effective:18,.0f}")
+            run.say(f"{tilt.level:12,.6g}{self.target:10,.6g}{size:10,}{solutions:11,}{effective:18,.0f}")
             self.refit(tilt.weights)
-            polished += tilt.level == self.target
+            polished += self.has_arrived(tilt.level, log_weights)
             stalled = 0 if tilt.level > best_level or tilt.level == self.target else stalled + 1
             best_level = max(best_level, tilt.level)

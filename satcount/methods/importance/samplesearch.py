@@ -8,7 +8,7 @@ import numpy as np
 from satcount.cnf.formula import Formula
 from satcount.kernels.importance.proposals import SearchSampler
 from satcount.kernels.stop import Stop
-from satcount.methods.each_component import sampling_of_components
+from satcount.methods.components import sampled_by_components
 from satcount.methods.importance.search_space import MOST_SAMPLES, SearchSpace, find_model, without_weightless_models
 from satcount.methods.options import BUDGET
 from satcount.methods.se.method import beliefs
@@ -24,7 +24,7 @@ _SEARCH_COST = 2  # of a sample, against one by propagation alone
 
 
 def task_for(formula: Formula, run: Run) -> Task:
-    return sampling_of_components(formula, run, _METHOD, prepare)
+    return sampled_by_components(_METHOD, formula, run, prepare)
 
 
 def prepare(formula: Formula, run: Run, keeps_leaves: bool = False) -> Recipe | Estimate:

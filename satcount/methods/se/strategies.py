@@ -45,7 +45,7 @@ class View:
 
     @cached_property
     def factored(self) -> tuple[Formula, list[Factor]]:
-        return factors_of(self.formula)
+        return factors_of(self.formula, self._stop)
 
     @cached_property
     def choices(self) -> tuple[list[int], int]:

@@ -33,6 +33,7 @@ METHOD = "cutset"
 _MOST_INPUTS = 0.5  # of the variables; with more, it is no circuit
 _FEWEST_DRAWN = 8
 _PILOT_DRAWS, _PILOT_CONFLICTS = 4, 2000
+_FIRST_PROPAGATIONS, _PROPAGATIONS_PER_VARIABLE = 1_000_000, 200
 _PILOT_WORK_PER_LITERAL, _MOST_PILOT_WORK = 250, 2e9
 _PATIENCE = 30  # times the pilot's allowance, for one draw
 _CACHE_BYTES, _SET_UP_WORK_PER_LITERAL, _DRAW_WORK = 1 << 24, 60, 15_000
@@ -79,12 +80,12 @@ def _drawn_signs(formula: Formula, variables: Literals, count: int, seed: Seed) 
 
 
 def _free_part(formula: Formula, inputs: Literals, run: Run) -> Literals:
-    """As many of the first inputs as had a model in each of some draws."""
-    size = len(inputs)
+    """As many of the first inputs as had a model in each of some draws. The oracle's work is limited."""
+    size, most_propagations = len(inputs), _FIRST_PROPAGATIONS + _PROPAGATIONS_PER_VARIABLE * formula.variables
     with Oracle(formula, run.stop) as oracle:
 
         def fails(literals: list[int], length: int) -> bool:
-            return not oracle.solve(literals[:length], _PILOT_CONFLICTS)
+            return oracle.propagations() > most_propagations or not oracle.solve(literals[:length], _PILOT_CONFLICTS)
 
         for signs in _drawn_signs(formula, inputs, _PILOT_DRAWS, run.seed(0)):
             literals = np.where(signs, -inputs, inputs).tolist()

@@ -18,16 +18,17 @@ from satcount.errors import InputError
 from satcount.kernels.splitting.formulas import ClauseModel
 from satcount.kernels.splitting.levels import Population
 from satcount.kernels.stop import Stop
-from satcount.methods.each_component import sampling_of_components
+from satcount.methods.components import MOST_PILOTS, by_components
 from satcount.methods.options import SIMPLIFY
 from satcount.methods.projection.witnesses import by_witnesses, log_witnesses, unprojected
 from satcount.methods.splitting.climb import log_product
 from satcount.methods.splitting.engine import Plan, Splitting, presented, unreached
 from satcount.methods.splitting.options import CLONING, ESTIMATOR, LEVEL_RULES, LEVELS, NESTING, RARITY
 from satcount.methods.splitting.tempering import tempered_splitting
-from satcount.results.estimate import Estimate, multiplied
+from satcount.results.estimate import Estimate
 from satcount.schedule.run import Run
-from satcount.schedule.task import Known, Task
+from satcount.schedule.sampling import Sampling
+from satcount.schedule.task import Known, Task, converted
 from satcount.statistics.resampling import evenly_chosen
 from satcount.workers.recipe import NO_LIMIT, Recipe
 
@@ -98,26 +99,18 @@ def task_by_levels(
     """Give each component its pilot and its recipe. The trace is that of the largest."""
     if method != "splitting" and run.options[ESTIMATOR] == "direct":
         raise InputError(f"the method {method} has no direct estimator; use splitting")
-    plans: list[Plan] = []
-    guesses: list[Estimate] = []
 
-    def prepare(part: Formula, run: Run) -> Recipe | Estimate:
+    def make(part: Formula, run: Run) -> Task:
         plan = settled(part, run, method) or plan_of(unprojected(part), run) or unreached(method)
         if isinstance(plan, Estimate):
-            guesses.append(plan)
-            return plan
-        guesses.append(Estimate(method) if part.hides_some else plan.guess())
-        plans.append(plan)
-        return projected_recipe(plan, part) if part.hides_some else plan.recipe()
-
-    def finished(estimate: Estimate) -> Estimate:
-        if not plans:
-            return estimate
-        return plans[0].annotated(multiplied(guesses, method) if estimate.log_value is None else estimate)
+            return Known(plan)
+        if part.hides_some:  # the pilot's guess is of another count
+            return converted(Sampling(projected_recipe(plan, part), run), plan.with_trace)
+        return plan.sampling(run)
 
     levels = run.options[LEVELS]
-    most = 8 if isinstance(levels, str) and levels in LEVEL_RULES else 1  # a user's levels are those of the whole
-    return presented(sampling_of_components(formula, run.through(finished), method, prepare, most), finished, run)
+    is_own = not isinstance(levels, str) or levels not in LEVEL_RULES  # a user's levels are those of the whole
+    return presented(by_components(method, formula, run, make, most=1 if is_own else MOST_PILOTS), run)
 
 
 def projected_recipe(plan: Plan, formula: Formula, limit: int = NO_LIMIT) -> Recipe:

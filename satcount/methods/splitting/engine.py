@@ -52,11 +52,16 @@ def unreached(method: str) -> Estimate:
     return Estimate(method, notes=("No particle reached the last level.",))
 
 
-def presented(task: Task, finished: Callable[[Estimate], Estimate], run: Run) -> Task:
+def presented(task: Task, run: Run) -> Task:
     """The N=1 policy claims no interval, so it has nothing to audit, and ends once its runs are steady."""
     if run.options[CLONING] == "none":
-        return Known(finished(settle(task, run.through(finished))))
-    return converted(task, finished)
+        return Known(_without_interval(settle(task, run.through(_without_interval))))
+    return task
+
+
+def _without_interval(estimate: Estimate) -> Estimate:
+    """More runs do not cure the bias of the N=1 policy."""
+    return estimate.distrusted() if estimate.guarantee == "interval" else estimate
 
 
 @dataclass(frozen=True)
@@ -183,23 +188,30 @@ class Plan:
         return Estimate(self.method, "lower-bound", self.log_guess, notes=(_ONLY_A_PILOT,))
 
     def task(self, run: Run) -> Task:
-        def finished(estimate: Estimate) -> Estimate:
-            return self.annotated(self.guess() if estimate.log_value is None else estimate)
+        return presented(self.sampling(run), run)
 
-        return presented(Sampling(self.recipe(), run), finished, run)
+    def sampling(self, run: Run) -> Task:
+        """Until a replicate has reached the target, its finding is the pilot's."""
+
+        def finished(estimate: Estimate) -> Estimate:
+            return self.with_trace(self.guess() if estimate.log_value is None else estimate)
+
+        return converted(Sampling(self.recipe(), run), finished)
 
     def recipe(self) -> Recipe:
         sampler = partial(_ProductSampler, self)
         return Recipe(self.method, sampler, self.first_budget, self.last_budget, self.bias, self.splitting.holds_gil)
 
     def annotated(self, estimate: Estimate) -> Estimate:
-        """What every estimate from this plan goes through. It gets the pilot's levels, under the key `trace`."""
+        """For an estimate from this plan that is no finding of its task."""
+        return self.with_trace(_without_interval(estimate) if self.policy.cloning == "none" else estimate)
+
+    def with_trace(self, estimate: Estimate) -> Estimate:
+        """It gets the pilot's levels, under the key `trace`."""
         rows = [{"level": s.level, "elites": s.elites, "distinct": s.distinct, "ratio": s.ratio} for s in self.trace]
         for row, step in zip(rows, self.trace, strict=True):
             if step.log_gain is not None:
                 row["gain_log10"] = step.log_gain / LN10
-        if self.policy.cloning == "none" and estimate.guarantee == "interval":  # more runs do not cure this bias
-            estimate = estimate.distrusted()
         return estimate.noting(trace=rows)
 
     def spending(self, budget: int) -> tuple["Plan", int]:

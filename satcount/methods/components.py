@@ -12,20 +12,31 @@ from satcount.methods.options import SIMPLIFY
 from satcount.results.estimate import Estimate, multiplied
 from satcount.schedule.product import Product
 from satcount.schedule.run import Run
+from satcount.schedule.sampling import Sampling
 from satcount.schedule.task import Deferred, Known, Task
+from satcount.workers.recipe import Recipe
 
 _MOST_FACTORS = 64  # each takes a share of delta and of the memory; further components are taken together
+MOST_PILOTS = 8  # the factors of a method whose every factor starts with a long pilot
 _BATCH_LITERALS = 30_000  # these fit the processor's caches
 _EASY_WORK, _EASY_WORK_PER_LITERAL = 1e6, 3000
 _FAILURES, _FAILURES_PER_LITERAL = 200e6, 1000  # the work that may be lost on batches that are not easy
 
 
 def by_components(
-    name: str, formula: Formula, run: Run, make: Callable[[Formula, Run], Task], searches: bool = False
+    name: str,
+    formula: Formula,
+    run: Run,
+    make: Callable[[Formula, Run], Task],
+    searches: bool = False,
+    most: int = _MOST_FACTORS,
 ) -> Task:
-    """The product of the tasks that `make` gives. If it `searches`, it first counts what complete search finds easy."""
+    """The product of at most `most` tasks that `make` gives.
+
+    If it `searches`, it first counts what complete search finds easy.
+    """
     components = Components(formula)
-    if len(components) == 1 or not run.options[SIMPLIFY]:
+    if len(components) == 1 or most == 1 or not run.options[SIMPLIFY]:
         return make(formula, run)
     counts, hard = _count_easy_ones(components, run) if searches else ([], [range(len(components))])
     run.say(f"{len(components):,} components, {len(components) - sum(map(len, hard)):,} of them counted at once")
@@ -35,12 +46,24 @@ def by_components(
     def deferred(batch: range, run: Run) -> Task:
         return Deferred(name, lambda: make(components.joined(batch).formula, run))
 
-    makers = [partial(deferred, batch) for batch in _split_further(components, hard)]
+    makers = [partial(deferred, batch) for batch in _split_further(components, hard, most)]
     whole = partial(makers[0], run.silent()) if len(makers) == 1 else partial(Product, name, run, makers)
     if not counts:
         return whole()
     easy = multiplied(counts, name)
     return Deferred(name, whole, lambda finding: multiplied([finding, easy], finding.method))
+
+
+def sampled_by_components(
+    name: str, formula: Formula, run: Run, prepare: Callable[[Formula, Run], Recipe | Estimate]
+) -> Task:
+    """`prepare` runs a component's pilot. It gives an estimate where no replicates are needed, or none can be made."""
+
+    def make(part: Formula, run: Run) -> Task:
+        plan = prepare(part, run)
+        return Sampling(plan, run) if isinstance(plan, Recipe) else Known(plan)
+
+    return by_components(name, formula, run, make, most=MOST_PILOTS)
 
 
 def _count_easy_ones(components: Components, run: Run) -> tuple[list[Estimate], list[range]]:
@@ -68,11 +91,11 @@ def _count_easy_ones(components: Components, run: Run) -> tuple[list[Estimate], 
     return counts, hard + waiting
 
 
-def _split_further(components: Components, batches: list[range]) -> list[range]:
+def _split_further(components: Components, batches: list[range], most: int) -> list[range]:
     """Halves the largest batch until there are enough. The result is in the order of the components."""
     heap = [(len(batch) == 1, -components.literals_in(batch), batch.start, batch) for batch in batches]
     heapq.heapify(heap)
-    while len(heap) < _MOST_FACTORS and not heap[0][0]:
+    while len(heap) < most and not heap[0][0]:
         for half in components.halves(heapq.heappop(heap)[-1]):
             heapq.heappush(heap, (len(half) == 1, -components.literals_in(half), half.start, half))
     return sorted((entry[-1] for entry in heap), key=lambda batch: batch.start)
