@@ -48,7 +48,7 @@ cdef struct Node:
 cdef class BetheTree(ClauseTree):
     """`factors` are (kind, literals, forbidden rows) and say the same as the formula's clauses.
 
-    A node branches on the variable with most short clauses in both signs (`balance` is added to either count) or,
+    A node branches on the variable with most short clauses in both signs (2 is added to either count) or,
     with `by_group`, on the first true literal of the smallest exactly-one group or long clause. That keeps the nodes
     of a level about equally far along, where one variable's two values would not.
 
@@ -57,7 +57,6 @@ cdef class BetheTree(ClauseTree):
     """
 
     cdef bint by_group
-    cdef float balance
     cdef double trust, damping, openness
     cdef Closer closer
     cdef bint closes
@@ -69,7 +68,7 @@ cdef class BetheTree(ClauseTree):
     cdef vector[float] occurrences  # by literal code, with short clauses counting more
     cdef i64 edges, factors
 
-    def __init__(self, formula, make_oracle, factors, bint by_group=False, float balance=2, double trust=1,
+    def __init__(self, formula, make_oracle, factors, bint by_group=False, double trust=1,
                  double damping=0.3, double openness=0.5, bint keeps_leaves=False):
         cdef vector[Edge] lists[3]
         cdef u64 forbidden
@@ -77,7 +76,7 @@ cdef class BetheTree(ClauseTree):
         cdef size_t total = 0
         cdef double prior
         ClauseTree.__init__(self, formula, make_oracle, keeps_leaves)
-        self.by_group, self.balance = by_group, balance
+        self.by_group = by_group
         self.trust, self.damping, self.openness = trust, damping, openness
         self.closes = not keeps_leaves
         self.closer.allow(self.variables)
@@ -362,7 +361,7 @@ cdef class BetheTree(ClauseTree):
         cdef float* occurrences = self.occurrences.data()
         for i in range(self.left.sizes.variables):
             variable = self.left.variables[i]
-            score = (occurrences[2 * variable] + self.balance) * (occurrences[2 * variable + 1] + self.balance)
+            score = (occurrences[2 * variable] + 2) * (occurrences[2 * variable + 1] + 2)
             if score > best_score and self.shown[variable]:
                 best, best_score = variable, score
         return best

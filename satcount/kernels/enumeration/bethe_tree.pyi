@@ -13,7 +13,6 @@ class BetheTree(ClauseTree):
         make_oracle: Callable[[Stop], Oracle] | None,
         factors: Sequence[Factor],
         by_group: bool = False,
-        balance: float = 2,
         trust: float = 1,
         damping: float = 0.3,
         openness: float = 0.5,

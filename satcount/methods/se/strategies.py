@@ -136,7 +136,6 @@ class Guides:
         strategies = [
             believing("Bethe, busiest variable", spelled, damping=0.1),
             believing("tempered Bethe, busiest variable", spelled, trust=0.6, damping=0.7),
-            believing("uniform, shortest clauses", spelled, trust=0, balance=0.01),
             believing("Bethe, smallest choice", spelled, by_group=True, damping=0.5),
             believing("tempered Bethe, smallest choice", spelled, by_group=True, trust=0.55, damping=0.8),
             believing("uniform, smallest choice", spelled, by_group=True, trust=0),
