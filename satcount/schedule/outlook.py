@@ -9,9 +9,11 @@ from satcount.options.run import CHECKPOINT, REQUIRE
 from satcount.results.estimate import Estimate, strength
 from satcount.results.figures import short_duration
 
-_LEADERS_SHARE = 0.85  # of the work, for the task whose forecast it is
+_UNCHECKED_SHARE = 0.8  # of the work; the rest goes to the checks of an interval
 _RECEDING = 1.3  # over a doubling of the work: an end that moves further is no forecast
+_FARTHEST = 30  # times the work so far: beyond that, a method that has no forecast yet may well come first
 _MOVING = math.log(1.1)  # of a bound, over the second half of the run
+_ROUGH = math.log(4)  # of an interval, on either side
 _FEWEST_SECONDS = 2  # of a run that says anything about a longer one
 _LONG, _HOPELESS = 600, 365 * 86400
 _MARGIN, _SLACK = 1.5, 1.1  # of the time limit and the epsilon to suggest
@@ -32,7 +34,7 @@ class Outlook:
     def note(self, seconds: float, work: float, work_left: float, best: Estimate) -> None:
         """After each epoch. Work that falls belongs to another count, as a query has two."""
         log_lower = -math.inf if best.log_lower is None else best.log_lower
-        moment = _Moment(seconds, work, work + work_left / _LEADERS_SHARE, log_lower)
+        moment = _Moment(seconds, work, work + work_left / _UNCHECKED_SHARE, log_lower)
         if self._moments and work < self._moments[-1].work:
             self._moments = []
         self._moments.append(moment)
@@ -48,11 +50,10 @@ class Outlook:
         now = moments[-1]
         halfway = moments[min(len(moments) - 2, bisect.bisect(moments, now.work / 2, key=lambda each: each.work))]
         end = now.end if now.end < math.inf else now.work * times
-        if (
-            end == math.inf
-            or now.work <= halfway.work
-            or not (is_narrowing or end < _RECEDING * halfway.end < math.inf)
-        ):
+        if end == math.inf or now.work <= halfway.work or (not is_narrowing and end > _RECEDING * halfway.end):
+            return None
+        has_rivals = self._options.named("method") in (None, "auto")
+        if has_rivals and best.log_spread > _ROUGH and end > _FARTHEST * now.work:
             return None
         lately = self._at(now.seconds / 2)  # by the clock, since a checkpoint's work comes back at once
         lately = lately if lately.work < now.work else halfway

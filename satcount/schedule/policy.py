@@ -87,6 +87,7 @@ FAR_END = 128  # times the work so far: a forecast this far off is worth a share
 NEAR_END = 1  # and a nearer one than this is worth no more, since forecasts are often too hopeful
 OVERRUN = 2  # a task that has taken this many times what it forecast has its later forecasts multiplied by DISTRUST
 DISTRUST = 3
+LEAST_LEADING_SHARE = 0.4  # of the work from now on, for the task that will end the run: its share grows on the way
 TOO_NEAR_TO_REPLACE = 2  # times its work so far: a task that needs no more does not start again on a simpler formula
 
 

@@ -24,6 +24,7 @@ class Portfolio(Scheduler):
         self._required = run.options[REQUIRE] or "interval"
         self._promises: dict[Task, tuple[float, float]] = {}  # by what work each has to end, and the distrust in it
         self._first_claims: dict[Task, tuple[float, float]] = {}  # all work, and its own, at its first interval
+        self._fractions: dict[Task, float] = {}  # of the work, lately and apart from checks
         self._is_confirmed_outside = False
 
     def enter(self, task: Task, role: Role) -> None:
@@ -53,14 +54,20 @@ class Portfolio(Scheduler):
         useful = [task for task in useful if self._can_help(task)] or useful
         started = [task for task in useful if self.roles[task].start <= self.work] or useful
         shares = {task: self._share(task) for task in started}
+        self._fractions = {task: share / (sum(shares.values()) or 1) for task, share in shares.items()}
         # Checks keep pace with an interval, since time may run out before it is narrow.
         checking = [task for task in owed if self.roles[task].strongest != "exact" and task is not self.claimant()]
         shares |= dict.fromkeys(checking if shares else (), max(shares.values(), default=0))
         return {task: shares[task] for task in self.roles if task in shares}  # the audit's order, if two end together
 
     def work_left(self) -> float:
+        """The others go on working while the task that is nearest to its end gets there."""
         useful = (task for task, role in self.roles.items() if role.answers and self._can_help(task))
-        return min(map(self._forecast, useful), default=math.inf)
+        forecasts = {task: self._forecast(task) for task in useful}
+        if not forecasts:
+            return math.inf
+        nearest = min(forecasts, key=forecasts.__getitem__)
+        return forecasts[nearest] / max(policy.LEAST_LEADING_SHARE, self._fractions.get(nearest, 1))
 
     def hear(self, finding: Estimate) -> None:
         self._is_confirmed_outside = finding.log_interval is not None and not is_lone(finding)

@@ -37,8 +37,16 @@ def test_a_search_is_believed_only_if_its_end_stands_still():
     def found(_):
         return Estimate.at_least(3, "exact")
 
-    assert after(100, lambda now: 1000 - now, found).details["seconds_left"] == pytest.approx(900, rel=0.2)
+    assert after(100, lambda now: 1000 - now, found).details["seconds_left"] == pytest.approx(900, rel=0.3)
     assert "seconds_left" not in after(100, lambda now: 2 * now, found).details
+
+
+def test_a_far_end_is_no_forecast_while_another_method_may_come_first():
+    def found(_):
+        return Estimate.at_least(3, "exact")
+
+    assert "seconds_left" not in after(100, lambda now: 1e15 - now, found).details
+    assert after(100, lambda now: 1e15 - now, found, method="exact").details["seconds_left"] > 1e14
 
 
 def test_the_work_of_a_checkpoint_does_not_count_as_speed():
@@ -57,7 +65,7 @@ def test_the_work_of_a_checkpoint_does_not_count_as_speed():
         (lambda now: NOTHING, {}, "--method oracle gives all the time to finding a solution"),
         (lambda now: interval(0.01), {"require": "pac"}, "Without --require pac, this answer would be enough"),
         (lambda now: interval(0.3), {}, "with --checkpoint FILE, or --epsilon 0.33."),
-        (lambda now: interval(1e13), {}, "More time will not help: at this pace it needs about"),
+        (lambda now: interval(1e13), {"method": "se"}, "More time will not help: at this pace it needs about"),
         (lambda now: Estimate.at_least(1, "ce"), {"method": "ce", "was_stopped": False}, "done all that it can"),
     ],
 )
