@@ -97,7 +97,7 @@ def test_a_signal_gives_the_best_answer_so_far(name, tmp_path):
 
 @pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
 def test_under_nohup_a_hang_up_does_not_end_the_run():
-    arguments = [*PROGRAM, DIMACS / "random-150.cnf", "-m", "se", "-v", "--format", "json"]
+    arguments = [*PROGRAM, DIMACS / "random-150.cnf", "-m", "se", "-e", "0.2", "-v", "--format", "json"]
     ignoring = partial(signal.signal, signal.SIGHUP, signal.SIG_IGN)
     with subprocess.Popen(arguments, stdout=PIPE, stderr=PIPE, text=True, preexec_fn=ignoring) as process:
         next(line for line in process.stderr if "simplified" in line)

@@ -113,7 +113,7 @@ def test_exact_search_goes_on_from_wherever_it_was(shape, monkeypatch):
 
 
 def test_a_killed_process_leaves_a_file_to_go_on_from(path):
-    command = [sys.executable, "-m", "satcount", HARD, "-m", "se", "-e", "0.08", "--format", "json"]
+    command = [sys.executable, "-m", "satcount", HARD, "-m", "se", "-e", "0.12", "--format", "json"]
     with subprocess.Popen([*command, "--checkpoint", path], stdout=subprocess.DEVNULL) as process:
         while process.poll() is None and not (path.exists() and read_checkpoint(path, "").best.log_lower):
             time.sleep(0.05)

@@ -180,7 +180,8 @@ def test_components_are_estimated_apart():
 def test_the_same_seed_gives_the_same_answer_on_any_number_of_workers(method):
     clauses = random_clauses(130, 350, seed=1)
     one, two, other = (
-        satcount.count(clauses, method=method, seed=seed, jobs=jobs) for seed, jobs in ((4, 1), (4, 2), (5, 2))
+        satcount.count(clauses, method=method, epsilon=0.1, seed=seed, jobs=jobs)
+        for seed, jobs in ((4, 1), (4, 2), (5, 2))
     )
     assert one.guarantee == "interval"
     assert one.converged
