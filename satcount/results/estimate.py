@@ -67,6 +67,7 @@ class Estimate:
     stated: Fraction | complex | ComplexFraction | None = None  # a final count that `value` gives only in rounded size
     certain: Bracket = field(default_factory=Bracket)  # what holds with no risk at all, by its method or by an auditor
     rounding: Rounding = field(default_factory=Rounding)  # of `value`, until `restated` has made a claim of it
+    warning: str | None = None  # why all samplers may miss the same models here, so that their agreement shows little
     is_unfinished: bool = False  # something that was asked for beside the count is not yet as good as asked
 
     @staticmethod

@@ -141,12 +141,14 @@ def _between(guess: Estimate, lower: float, upper: float, epsilon: float) -> Est
 
 def with_agreement(claim: Estimate, findings: Sequence[Estimate]) -> Estimate:
     """A claim that comes from an inner audit keeps the agreement that it has won there."""
+    kept = tuple(each for each in claim.notes if not each.startswith((_AGREES, _TOO_ROUGH, _ALONE)))
     others = [finding for finding in findings if kind_of(finding.method) != kind_of(claim.method)]
     agreeing = [*claim.details.get("agreed", ())[1:], *(other.method for other in others if agrees(claim, other))]
+    if warning := next((other.warning for other in others if other.warning), None):
+        return replace(claim, notes=kept).noting(warning, agreed=[claim.method])
     vague = [other.method for other in others if other.evidence]
     names = list(dict.fromkeys(agreeing or vague))
     note = f"{_AGREES if agreeing else _TOO_ROUGH}{', '.join(names)}." if names else _ALONE
-    kept = tuple(each for each in claim.notes if not each.startswith((_AGREES, _TOO_ROUGH, _ALONE)))
     return replace(claim, notes=kept).noting(note, agreed=[claim.method, *dict.fromkeys(agreeing)])
 
 

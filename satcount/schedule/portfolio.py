@@ -157,6 +157,8 @@ class Portfolio(Scheduler):
         finding = task.finding()
         if waited >= policy.LONE_WAIT or policy.kind_of(finding.method) == policy.kind_of(claim.method):
             return False
+        if any(other.finding().warning for other in self.roles):
+            return bool(finding.warning)  # no agreement would count
         if finding.log_spread <= policy.AGREEMENT:  # it is sharp enough to have agreed, and has not
             return False
         if finding.evidence or task.work_left() <= (policy.LONE_WAIT - waited) * behind:

@@ -23,6 +23,7 @@ _CAUSE_WORK = 200_000  # what Python spends on one
 _COMPILER_WORK = 1_500_000
 _LEAST_PASS_WORK, _PASS_WORK_PER_LITERAL = 20_000_000, 1000
 _QUICK_SEARCH = 30e6  # a cause that takes longer is split again, if it can be
+_QUICKEST_SEARCH = 2e6  # the search is halved down to this while causes have to be split, as their like will be too
 _LONG_SEARCHES = 0.6e9  # for all that cannot be, together
 _SLICE_WORK = 30e6
 _MOST_CAUSES = 20_000
@@ -106,15 +107,18 @@ class Analysis:
     def _steps(self, causes: Iterator[Cause]) -> Iterator[float]:
         yield from self._enter(causes)
         stubborn: list[Cause] = []
+        quick = _QUICK_SEARCH
         while self._waiting:
             cause = heappop(self._waiting)[-1]
-            yield from self._search(cause, _QUICK_SEARCH)
+            yield from self._search(cause, quick)
             if cause.log_chance is None:
                 parts, number, splitting = cause.split(self._whole, self._run.stop)
                 yield splitting
                 if number and next(self._numbers) + number <= _MOST_CAUSES:
+                    quick = max(_QUICKEST_SEARCH, quick / 2)
                     yield from self._enter(parts)
                 else:
+                    quick = _QUICK_SEARCH
                     stubborn.append(cause)
         left = _LONG_SEARCHES
         for cause in stubborn:

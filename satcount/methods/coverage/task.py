@@ -41,6 +41,7 @@ _MOST_HARD_CAUSES = 256  # each has a race of its own
 _ENTRY_BYTES = 10  # of a row, with its random numbers
 _ROUNDING = 1e-7  # in logarithms, of a cause's chance
 _FORECAST = 2e8  # a formula that splits is news, and earns a share before its causes can make a forecast
+_UNCOUNTED = "The formula has several separate causes, not all of which were counted. Samplers may all miss some."
 
 
 def of_causes(formula: Formula, structure: Structure, run: Run) -> Task | None:
@@ -82,14 +83,17 @@ class Coverage(Proxy):
 
     def finding(self) -> Estimate:
         finding = super().finding()
-        if finding.guarantee == "exact" or self._certain.low == -math.inf:
+        if finding.guarantee == "exact":
             return finding
-        if finding.log_value is None:
+        if finding.log_value is not None:
+            return replace(finding, certain=self._certain)
+        if self._certain.low > -math.inf:
             finding = Estimate.at_least(self._certain.low, self.name, "This is only the likeliest of several causes.")
-        return replace(finding, certain=self._certain)
+        return replace(finding, certain=self._certain, warning=_UNCOUNTED)
 
     def work_left(self) -> float:
-        return self.task.work_left() if self.task else max(_FORECAST, self.work)
+        is_sampling = self.task and (self._analysis.hard or self.task.finding().log_value is not None)
+        return super().work_left() if is_sampling else max(_FORECAST, self.work)
 
     def _sampling(self) -> Task:
         run, counted, hard = self._run, self._analysis.counted, self._analysis.hard
