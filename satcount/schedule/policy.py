@@ -5,7 +5,8 @@ A method that schedules steps of its own has its rules beside it: methods/exact/
 1. Work is handed out in epochs, each a fixed share of all work so far. So an hour buys more of everything.
 2. Every task has a role, and the role's share is the least that the task gets. None is ever starved. Once there is an
    interval that more work will narrow, these shares count for less.
-3. A task that forecasts its own end gets more: the nearer the end, the more. One that overruns is believed less.
+3. A task that forecasts its own end gets more: the nearer the end, the more. One that overruns is believed less,
+   and a sampler that lies far below a proven bound is not believed at all.
 4. An exact count is worth a short wait, so search starts first and has a turn before an interval ends the run.
    It gets more while it has counted more than any sampler has found.
 5. Before a statistical interval ends the run, every other kind of sampler has had a turn to object. One whose runs
@@ -88,6 +89,7 @@ NEAR_END = 1  # and a nearer one than this is worth no more, since forecasts are
 OVERRUN = 2  # a task that has taken this many times what it forecast has its later forecasts multiplied by DISTRUST
 DISTRUST = 3
 LEAST_LEADING_SHARE = 0.4  # of the work from now on, for the task that will end the run: its share grows on the way
+FAR_BELOW, ASTRAY = math.log(1000), 0.5  # a sampler so far below a proven bound keeps this much of its role's share
 TOO_NEAR_TO_REPLACE = 2  # times its work so far: a task that needs no more does not start again on a simpler formula
 
 

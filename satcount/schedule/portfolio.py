@@ -97,7 +97,7 @@ class Portfolio(Scheduler):
 
     def _share(self, task: Task) -> float:
         least = self.roles[task].share * (policy.BESIDE_INTERVAL if self.claimant() else 1)
-        least *= policy.SEARCH_AHEAD if self._is_search_ahead(task) else 1
+        least *= policy.SEARCH_AHEAD if self._is_search_ahead(task) else policy.ASTRAY if self._is_astray(task) else 1
         return max(least, policy.promise(self._trusted(task, self._forecast(task)), self.work))
 
     def _is_search_ahead(self, task: Task) -> bool:
@@ -108,6 +108,13 @@ class Portfolio(Scheduler):
         guesses = (other.finding().log_value for other in self.roles if other is not task)
         return all(guess is None or guess < counted for guess in guesses)
 
+    def _is_astray(self, task: Task) -> bool:
+        """Whether it is a sampler whose estimate lies far below a proven bound."""
+        guess, shown = task.finding().log_value, self.finding().log_lower
+        if self.roles[task].strongest != "interval" or guess is None or shown is None:
+            return False
+        return guess < shown - policy.FAR_BELOW
+
     def _trusted(self, task: Task, forecast: float) -> float:
         """The forecast, lengthened for each earlier one that the task has overrun."""
         due, distrust = self._promises.get(task, (math.inf, 1.0))
@@ -117,8 +124,8 @@ class Portfolio(Scheduler):
         return forecast * distrust
 
     def _forecast(self, task: Task) -> float:
-        """A task whose interval was contradicted is not as near its end as it believes."""
-        if task.finished:
+        """A task that was contradicted is not as near its end as it believes."""
+        if task.finished or self._is_astray(task):
             return math.inf
         finding = cross_examined(task.finding(), [other.finding() for other in self.roles])
         return math.inf if "objection" in finding.details else task.work_left()

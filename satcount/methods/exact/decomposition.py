@@ -12,6 +12,8 @@ from satcount.schedule.run import Run
 from satcount.schedule.task import Task
 
 WIDEST_TABLES = 30
+_LEAST_GAIN = 0.1  # in bits of the decomposition's cost
+_PATIENCE, _WORK_BEFORE_FADING = 1.5, 50e6  # the former times the work up to the last gain
 _MOST_FACTORS = 100  # of a count, each of which may be off
 _MANY_PASSES = 64
 _SIGNED_PATIENCE = 8  # beside a search in long integers
@@ -29,19 +31,22 @@ class Narrowing(Task):
         self._is_main_hope = is_main_hope
         self.decomposition, self._stop = Decomposition(problem, seed, (), is_linear), run.stop
         self.planned_cost = math.inf  # of its order when tables were last planned along it
+        self._work_at_gain = 0.0
 
     def advance(self, work: float) -> None:
-        before = self.decomposition.work
+        before, cost = self.decomposition.work, self.decomposition.log2_cost
         self.decomposition.improve(int(work) if before else 0, self._stop)
         self.work = self.decomposition.work
         self.finished = self.work == before
+        if not before or self.decomposition.log2_cost < cost - _LEAST_GAIN:
+            self._work_at_gain = self.work
 
     def finding(self) -> Estimate:
         return Estimate(self.name)
 
     @property
     def share(self) -> float:
-        """The narrower it is, the more one bag less is worth."""
+        """The narrower it is, the more one bag less is worth. The share fades while it gains nothing."""
         width = self.decomposition.width
         if (
             self._is_main_hope
@@ -49,7 +54,8 @@ class Narrowing(Task):
             and math.log2(1 + self.work) < self.decomposition.log2_cost
         ):
             return 3
-        return 0.2 if width <= WIDEST_TABLES else 0.06 if width <= 2 * WIDEST_TABLES else 0.02
+        share = 0.2 if width <= WIDEST_TABLES else 0.06 if width <= 2 * WIDEST_TABLES else 0.02
+        return share * min(1, (_PATIENCE * self._work_at_gain + _WORK_BEFORE_FADING) / (1 + self.work))
 
 
 class Tables(Task):

@@ -15,6 +15,7 @@ from satcount.methods.options import RATIONAL
 from satcount.numbers import Number, log_of
 from satcount.options.run import JOBS
 from satcount.results.estimate import Rounding
+from satcount.schedule import policy
 from satcount.schedule.run import Run
 from satcount.schedule.task import Task
 from satcount.workers.opening import usable_cores
@@ -119,7 +120,8 @@ class ExactEngines:
         guesses = [search.work_left() / share for search, share in shares_of(self.searches.values()).items()]
         return min(*guesses, self.tables.work_left() if self.tables else math.inf)
 
-    def shares(self, work_done: float) -> dict[Task, float]:
+    def shares(self, work_done: float, work_left: float) -> dict[Task, float]:
+        """`work_left` is the forecast, if that can be believed. Searches that are near their end get more."""
         first, narrowing = self.searches[Style.STRUCTURE], self._narrowing
         work_done += self._earlier.work
         if not narrowing.work:
@@ -129,7 +131,8 @@ class ExactEngines:
         for style in _WORK_BEFORE_STYLE:
             if style not in self.searches and self._is_time_for(style, work_done):
                 self.searches[style] = SearchRun(self._rest, style, self._run)
-        shares = next_shares_of(self.searches.values())
+        lead = 1 if self.tables else max(1, policy.promise(work_left, work_done))
+        shares = {search: lead * share for search, share in next_shares_of(self.searches.values()).items()}
         linear = self._linear if work_done > _WORK_BEFORE_LINEAR else None
         others: dict[Task, float] = {each: each.share for each in (narrowing, self._sparse_narrowing, linear) if each}
         others |= {self._sparse: _SPARSE_SHARE} if self._sparse else {}

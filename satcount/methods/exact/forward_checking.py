@@ -21,6 +21,7 @@ METHOD = "forward-checking"
 _BINARIES_PER_LONG_CLAUSE = 1  # at least
 _HOPELESS_WORK, _TRIAL_WORK = 1e15, 30e6  # it gives up on such a forecast, after this work
 _LEAST_LEFT = 0.1  # of the work done
+_LEAST_MODEL_WORK = 20
 _UNFINISHED = "These are the models that forward checking listed before the run ended."
 
 
@@ -49,6 +50,8 @@ class Listing(Task):
             search.set_weights(variable, [as_real(numbers.as_decimal(weight)) for weight in pair])
         self._search: ForwardChecking | None = search
         self._stop, self._finding, self._progress = run.stop, Estimate(METHOD), 0.0
+        self._log_heaviest = numbers.log_of(formula.multiplier) + formula.log_weights().reshape(-1, 2).max(axis=1).sum()
+        self._least_work = 0.0  # in all, to list as many models as other tasks have shown that there are
 
     def advance(self, work: float) -> None:
         search = self._search
@@ -66,8 +69,13 @@ class Listing(Task):
     def finding(self) -> Estimate:
         return self._finding
 
+    def hear(self, finding: Estimate) -> None:
+        if finding.log_lower is not None:
+            self._least_work = _LEAST_MODEL_WORK * math.exp(min(finding.log_lower - self._log_heaviest, 100))
+
     def work_left(self) -> float:
-        return self.work * max(1 / self._progress - 1, _LEAST_LEFT) if self._progress else math.inf
+        by_progress = self.work * max(1 / self._progress - 1, _LEAST_LEFT) if self._progress else math.inf
+        return max(by_progress, self._least_work - self.work)
 
     def close(self) -> None:
         self._search, self.finished = None, True

@@ -88,7 +88,7 @@ class ExactSearch(Scheduler):
     def shares(self) -> dict[Task, float]:
         if self._any_model:
             return {} if self._any_model.finished else {self._any_model: 1}
-        return self._engines.shares(self.work) if self._engines and self._value is None else {}
+        return self._engines.shares(self.work, self.work_left()) if self._engines and self._value is None else {}
 
     def is_decisive(self, finished: Task) -> bool:
         return self._engines is not None and self._engines.value is not None

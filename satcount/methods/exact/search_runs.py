@@ -12,7 +12,8 @@ from satcount.schedule.task import Task
 
 _LONGEST_TURN = 10e6  # between two forecasts
 _FORECASTS_AVERAGED = 60
-_LEAST_SHARE = 0.12  # of the leader's, for a style that looks far slower
+_LEAST_SHARE = 0.08  # of the leader's, for a style that looks far slower
+_MOST_LAG = 3  # in logarithms: a search that has counted less than another is taken to be that much further off
 _LEAST_LEFT = 0.25  # of the work done: a search that looks nearly finished has often looked so before
 
 
@@ -24,6 +25,7 @@ class SearchRun(Task):
         self._counter = setting.counter(style)
         self.priorities: Priorities | None = None
         self.work, self.log_left, self._turns = self._counter.work, 0.0, 0
+        self.log_counted = -math.inf  # as of its last turn
         self.value: Number | None = None
 
     def follow(self, priorities: Priorities) -> None:
@@ -38,6 +40,7 @@ class SearchRun(Task):
             if not self.finished:
                 self._review(self._counter.log_work_left())
             self.work = self._counter.work
+        self.log_counted = max(self.log_counted, self._counter.log_lower())
         if self.finished:
             self.value = self._setting.weights.value_of(self._counter.result())
 
@@ -64,8 +67,10 @@ class SearchRun(Task):
 
 def shares_of(searches: Collection[SearchRun]) -> dict[SearchRun, float]:
     """They sum to 1."""
-    best = min(search.log_left for search in searches)
-    weights = {search: max(_LEAST_SHARE, math.exp((best - search.log_left) / 2)) for search in searches}
+    most = max(search.log_counted for search in searches)
+    lags = {search: min(most - search.log_counted, _MOST_LAG) if most > -math.inf else 0 for search in searches}
+    best = min(search.log_left + lag for search, lag in lags.items())
+    weights = {search: max(_LEAST_SHARE, math.exp((best - search.log_left - lag) / 2)) for search, lag in lags.items()}
     return {search: weight / sum(weights.values()) for search, weight in weights.items()}
 
 
