@@ -1,4 +1,4 @@
-/* Bit counting that compiles everywhere. */
+/* Bit counting and prefetching that compile everywhere. */
 #pragma once
 #include <stdint.h>
 
@@ -19,3 +19,9 @@ static inline int satcount_lowest_bit(uint64_t word) {
     return satcount_popcount((word & (0 - word)) - 1);
 #endif
 }
+
+#if defined(__GNUC__)
+#define satcount_prefetch(address) __builtin_prefetch(address)
+#else
+#define satcount_prefetch(address) ((void)(address))
+#endif

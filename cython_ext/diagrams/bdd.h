@@ -1,6 +1,7 @@
 // Reduced ordered binary decision diagrams (Bryant 1986), shared and with negated edges. Equal functions are equal
 // edges.
 #pragma once
+#include "bits.h"
 #include "exact/memory.h"
 
 namespace diagrams {
@@ -48,10 +49,12 @@ public:
         if (low == high) return low;
         const u32 negated = low & 1;
         const Vertex wanted{level, low ^ negated, high ^ negated};
-        u32* slot = slot_for(wanted);
-        if (*slot) return 2 * *slot + negated;
-        if (vertices.size() >= most_vertices) throw GivenUp();
-        const u32 number = *slot = u32(vertices.size());
+        const u32 hash = hash_of_vertex(wanted), number = u32(vertices.size());
+        satcount_prefetch(&unique[hash & mask]);
+        // The newest vertex has no parent yet, so none has to be looked for.
+        if (std::max(low, high) >> 1 != number - 1)
+            if (const u32 found = find(wanted, hash)) return 2 * found + negated;
+        if (number >= most_vertices) throw GivenUp();
         vertices.push_back(wanted);
         if (2 * vertices.size() > unique.size()) index();
         return 2 * number + negated;
@@ -100,29 +103,50 @@ public:
         while (size < 3 * vertices.size()) size *= 2;
         unique.assign(size, 0);
         results.assign(size / 2, {});
-        for (u32 number = 1; number < vertices.size(); ++number) *slot_for(vertices[number]) = number;
-        step_work = size < (1 << 17) ? 30 : size < (1 << 21) ? 60 : 150;
+        mask = u32(size - 1), entered = 1;
+        enter_the_rest();
+        step_work = size < (1 << 17) ? 30 : size < (1 << 21) ? 50 : 110;
         budget.work += 3 * i64(size) + step_work / 4 * i64(vertices.size());
     }
 
 private:
+    static constexpr u32 AHEAD = 16;
+
     struct Result {
         Edge a, b, result;
     };
 
     Budget& budget;
-    Large<u32> unique;      // vertices by hash, in open addressing
-    Large<Result> results;  // by hash; a later one takes an earlier one's place
+    Large<u32> unique;          // by hash, in open addressing: a vertex, and above `mask` the rest of its hash
+    Large<Result> results;      // by hash; a later one takes an earlier one's place
+    u32 mask = 0, entered = 1;  // the vertices from `entered` on are not yet in `unique`
     i64 step_work = 0;
 
-    u32* slot_for(const Vertex& wanted) {
-        const size_t mask = unique.size() - 1;
-        size_t at = hash_of(u64(wanted.level) << 32 | wanted.low, wanted.high) & mask;
-        for (; unique[at]; at = (at + 1) & mask) {
-            const Vertex& found = vertices[unique[at]];
-            if (found.low == wanted.low && found.high == wanted.high && found.level == wanted.level) break;
+    static u32 hash_of_vertex(const Vertex& vertex) {
+        return u32(hash_of(u64(vertex.level) << 32 | vertex.low, vertex.high));
+    }
+
+    void enter_the_rest() {
+        for (; entered < vertices.size(); ++entered) {
+            if (entered + AHEAD < vertices.size())
+                satcount_prefetch(&unique[hash_of_vertex(vertices[entered + AHEAD]) & mask]);
+            const u32 hash = hash_of_vertex(vertices[entered]);
+            u32 at = hash & mask;
+            while (unique[at]) at = (at + 1) & mask;
+            unique[at] = entered | (hash & ~mask);
         }
-        return &unique[at];
+    }
+
+    // Its number, or 0.
+    u32 find(const Vertex& wanted, u32 hash) {
+        enter_the_rest();
+        for (u32 at = hash & mask; unique[at]; at = (at + 1) & mask) {
+            if ((unique[at] ^ hash) & ~mask) continue;
+            const Vertex& found = vertices[unique[at] & mask];
+            if (found.low == wanted.low && found.high == wanted.high && found.level == wanted.level)
+                return unique[at] & mask;
+        }
+        return 0;
     }
 
     // Recursion goes as deep as the operands have levels.
@@ -135,6 +159,9 @@ private:
         if (budget.stopped()) throw GivenUp();
         const u32 level = std::min(level_of(a), level_of(b));
         const Edge high_a = cofactor(a, level, true), high_b = cofactor(b, level, true);
+        // What the high branch will read arrives while the low one is done.
+        satcount_prefetch(&results[hash_of(std::min(high_a, high_b), std::max(high_a, high_b)) & (results.size() - 1)]);
+        satcount_prefetch(&vertices[high_a >> 1]), satcount_prefetch(&vertices[high_b >> 1]);
         const Edge low = (this->*operation)(cofactor(a, level, false), cofactor(b, level, false));
         const Edge result = make(level, low, (this->*operation)(high_a, high_b));
         results[hash & (results.size() - 1)] = {a, b, result};

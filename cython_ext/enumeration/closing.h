@@ -24,17 +24,18 @@ public:
         const bool is_weighted = is_shown && (when_true != 1 || when_false != 1);
         if (is_weighted)
             three[0] = Real(when_true), three[1] = Real(when_false), three[2] = Real(when_true + when_false);
-        counter.add_variable(is_shown, is_weighted ? three : nullptr);
+        counter.add_variable(is_shown ? SHOWN : HIDDEN, is_weighted ? three : nullptr);
     }
 
-    void add_pair(Literal a, Literal b) { counter.add_pair(local(a), local(b)), shared.work += 2; }
+    void add_pair(Literal a, Literal b) { counter.formula.add_pair(local(a), local(b)), shared.work += 2; }
 
     // An edge has a literal's `code`. Literal i is negated if bit i is set.
     template <class Edge>
     void add_clause(const Edge* edges, int size, u64 negated) {
         if (size == 2) return add_pair(edges[0].code ^ (negated & 1), edges[1].code ^ (negated >> 1 & 1));
-        fits = fits && counter.add_clause();
-        for (int at = 0; at < size && fits; ++at) counter.add_member(local(edges[at].code) ^ (negated >> at & 1));
+        fits = fits && counter.formula.add_clause();
+        for (int at = 0; at < size && fits; ++at)
+            counter.formula.add_member(local(edges[at].code) ^ (negated >> at & 1));
         shared.work += 2 * size;
     }
 

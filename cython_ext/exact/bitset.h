@@ -24,6 +24,7 @@ struct Bitset {
     u64 words[WORDS] = {};
 
     void add(u32 member) { words[member / 64] |= u64(1) << member % 64; }
+    void remove(u32 member) { *this -= of(member); }
     bool has(u32 member) const { return words[member / 64] >> member % 64 & 1; }
 
     static Bitset of(u32 member) {
@@ -55,6 +56,11 @@ struct Bitset {
         return base + u32(satcount_lowest_bit(word));
     }
 
+    u32 take_lowest() {
+        const u32 member = lowest();
+        return remove(member), member;
+    }
+
     template <class Visit>
     void for_each(Visit visit) const {
         for (u32 at = 0; at < WORDS; ++at)
@@ -72,6 +78,10 @@ struct Bitset {
     Bitset& operator-=(const Bitset& other) {
         for (u32 at = 0; at < WORDS; ++at) words[at] &= ~other.words[at];
         return *this;
+    }
+    friend Bitset operator^(Bitset set, const Bitset& other) {
+        for (u32 at = 0; at < WORDS; ++at) set.words[at] ^= other.words[at];
+        return set;
     }
     friend Bitset operator|(Bitset set, const Bitset& other) { return set |= other; }
     friend Bitset operator&(Bitset set, const Bitset& other) { return set &= other; }

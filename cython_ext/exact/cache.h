@@ -4,6 +4,7 @@
 #include <memory>
 #include <thread>
 
+#include "bits.h"
 #include "memory.h"
 
 namespace exact {
@@ -11,6 +12,9 @@ namespace exact {
 // Two independent 64-bit hashes of a component's clauses, as the assignment has left them.
 struct Key {
     u64 first, second;
+
+    void operator^=(const Key& other) { first ^= other.first, second ^= other.second; }
+    Key masked(bool keeps) const { return {first & -u64(keeps), second & -u64(keeps)}; }
 };
 
 // Open addressing in a short window. A full window gives up the entry of least worth: the work that it took, halved
@@ -20,11 +24,9 @@ public:
     size_t siblings = 1, index = 0;  // itself among them
 
     // May run while another thread grows the table: a stale address does no harm.
-    void prefetch([[maybe_unused]] const Key& key) const {
-#if defined(__GNUC__)
+    void prefetch(const Key& key) const {
         size_t slot = key.first & (slots.load(std::memory_order_relaxed) - 1);
-        __builtin_prefetch(reinterpret_cast<void*>(address.load(std::memory_order_relaxed) + slot * sizeof(Entry)));
-#endif
+        satcount_prefetch(reinterpret_cast<void*>(address.load(std::memory_order_relaxed) + slot * sizeof(Entry)));
     }
 
     template <class Number>

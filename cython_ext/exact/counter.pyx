@@ -41,7 +41,7 @@ cdef extern from "exact/search.h" namespace "exact" nogil:
         bint account(vector[Turn]& path, vector[u32]& words) except +
         vector[u32] trail
 
-    AnySearch* new_search(const Cnf& cnf, int style, bint real, Cache& cache, Claims&, Builder* builder) except +
+    AnySearch* new_search(const Cnf& cnf, int style, bint real, Cache& cache, Claims&, Builder*, u32) except +
 
 
 cdef extern from "exact/decomposition.h" namespace "exact" nogil:
@@ -162,7 +162,7 @@ cdef class Memory:
 
 cdef class Counter:
     """One resumable search in a style of branching.h. It counts in integers, which may be complex, or if `real` in
-    pairs of a float and an exponent of 2.
+    pairs of a float and an exponent of 2. Components of up to `largest_small` variables may go to small.h.
     """
 
     cdef Problem problem  # the search points into these two
@@ -170,12 +170,15 @@ cdef class Counter:
     cdef unique_ptr[AnySearch] search
     cdef bint real
 
-    def __init__(self, Problem problem not None, Memory memory not None, int style, bint real=False):
+    def __init__(
+        self, Problem problem not None, Memory memory not None, int style, bint real=False, u32 largest_small=127
+    ):
         self.problem, self.memory, self.real = problem, memory, real
         cdef Cache* cache = memory.cache.get()
+        cdef Builder* builder = memory.builder.get()
         with nogil:
             self.search.reset(
-                new_search(problem.cnf.get()[0], style, real, cache[0], memory.claims, memory.builder.get())
+                new_search(problem.cnf.get()[0], style, real, cache[0], memory.claims, builder, largest_small)
             )
 
     def set_weights(self, u32 variable, weights):

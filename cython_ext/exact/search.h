@@ -56,13 +56,15 @@ class Search final : public AnySearch, ComponentStack<Number, SearchFrame<Number
     using Stack::weights, Stack::solver, Stack::components, Stack::branching, Stack::cache;
 
 public:
-    Search(const Cnf& cnf, Style style, Cache& cache, Claims& claims, ddnnf::Builder* builder)
-        : Stack(cnf, roles_for(cnf, style != Style::PLAIN), cache, largest_small(style)),
+    Search(const Cnf& cnf, Style style, Cache& cache, Claims& claims, ddnnf::Builder* builder, u32 largest_small)
+        : Stack(cnf, roles_for(cnf, style != Style::PLAIN), cache, largest_small),
           style(style),
           learning(style != Style::PLAIN),
           claims(claims),
           builder(builder) {
         if constexpr (IS_TRACED) Traced::builder = builder, weigh_by_literals(weights, cnf.roles);
+        if (learning) this->small.yield_to_learning();
+        if (style == Style::STRUCTURE) this->small.follow(branching.priorities);
         start_on({});
     }
 
@@ -178,9 +180,6 @@ private:
     Literals cube;
     bool finished = false;
     i64 work_limit = 0, next_look = 0;
-
-    // The small counter neither learns nor follows a decomposition, so the styles that do hand over late.
-    static u32 largest_small(Style style) { return style == Style::PLAIN ? 127 : style == Style::PRESSURE ? 30 : 12; }
 
     // A variable is defined only where the whole formula has a model, which a plain search does not know.
     static std::vector<u8> roles_for(const Cnf& cnf, bool learning) {
@@ -362,10 +361,10 @@ private:
 
 // With a builder, the search makes a circuit there instead of counting, and its result is the root.
 inline AnySearch* new_search(const Cnf& cnf, int style, bool real, Cache& cache, Claims& claims,
-                             ddnnf::Builder* builder) {
-    if (builder) return new Search<Traced>(cnf, Style(style), cache, claims, builder);
-    if (real) return new Search<Real>(cnf, Style(style), cache, claims, builder);
-    return new Search<Gaussian>(cnf, Style(style), cache, claims, builder);
+                             ddnnf::Builder* builder, u32 largest_small) {
+    if (builder) return new Search<Traced>(cnf, Style(style), cache, claims, builder, largest_small);
+    if (real) return new Search<Real>(cnf, Style(style), cache, claims, builder, largest_small);
+    return new Search<Gaussian>(cnf, Style(style), cache, claims, builder, largest_small);
 }
 
 }  // namespace exact

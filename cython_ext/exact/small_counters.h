@@ -20,10 +20,16 @@ public:
           weights(weights),
           caches{cache},
           shared{&caches},
-          most_variables(most_variables),
-          largest(most_variables) {}
+          most_variables(std::min(most_variables, 127u)),
+          largest(this->most_variables) {}
 
     i64 work() const { return shared.work; }
+
+    // For a search that learns. It keeps the components in which many branches end in conflicts.
+    void yield_to_learning() { learns = true; }
+
+    // By variable, as in Branching. They outlive this.
+    void follow(const std::vector<float>& given) { priorities = &given, shared.follows_priorities = true; }
 
     // False if the component is too large, or would take too long for one step. The general search then branches on it.
     bool count(const Component& component, Number& total) {
@@ -43,11 +49,13 @@ public:
             clauses += clause.literals[2] != FALSE_LITERAL;
         shared.work += component.shorts.size();
         if (clauses > 512) return false;
-        i64 before = work();
+        const i64 before = work(), branches = shared.branches, conflicts = shared.conflicts;
         bool counted = size < 64 && clauses <= 64 ? count_with(narrow, component, total)
-                       : clauses <= 128           ? count_with(medium, component, total)
+                       : clauses <= 256           ? count_with(medium, component, total)
                                                   : count_with(wide, component, total);
+        const bool meets_conflicts = shared.conflicts - conflicts > 10 + (shared.branches - branches) / 5;
         if (!counted) largest = size - 1;
+        else if (learns && meets_conflicts && size > LEAST_LEARNED) --largest;
         else if (size + 4 > largest && work() - before < STEP_WORK / 8) largest = std::min(largest + 1, most_variables);
         return counted;
     }
@@ -55,6 +63,7 @@ public:
 private:
     static constexpr bool IS_WHOLE = std::is_same_v<Number, Gaussian>;
     static constexpr i64 STEP_WORK = 5000000;
+    static constexpr u32 LEAST_LEARNED = 24;  // variables
     using Small = std::conditional_t<IS_WHOLE, Compact, Number>;
 
     const Components& components;
@@ -63,12 +72,14 @@ private:
     const Weights<Number>& weights;
     SmallCaches caches;
     SmallShared shared;
+    const std::vector<float>* priorities = nullptr;
     std::vector<Variable> sorted;
     std::vector<u32> places;  // by variable: its number in the small counter
     const u32 most_variables;
     u32 largest;
+    bool learns = false;
     std::unique_ptr<SmallCounter<Small, 1, 1>> narrow;
-    std::unique_ptr<SmallCounter<Small, 2, 2>> medium;
+    std::unique_ptr<SmallCounter<Small, 2, 4>> medium;
     std::unique_ptr<SmallCounter<Small, 2, 8>> wide;
 
     // Search would take time quadratic in its length.
@@ -97,18 +108,19 @@ private:
             const Small* three_weights = nullptr;
             if constexpr (!IS_WHOLE) three_weights = weights.of(variable);
             places[variable] = place;
-            counter.add_variable(roles[variable] != HIDDEN, three_weights, key_of(2 * u64(variable)));
+            counter.add_variable(roles[variable], three_weights, key_of(2 * u64(variable)),
+                                 priorities ? (*priorities)[variable] : 0);
         }
         auto local = [&](Literal literal) { return 2 * places[variable_of(literal)] + (literal & 1); };
         auto add_clause = [&](u32 id, const auto& members) {
-            counter.add_clause(key_of(2 * u64(id) + 1));
+            counter.formula.add_clause(key_of(2 * u64(id) + 1));
             for (Literal literal : members)
-                if (!values[literal]) counter.add_member(local(literal));
+                if (!values[literal]) counter.formula.add_member(local(literal));
             shared.work += 20;
         };
         for (const ShortClause& clause : components.shorts_of(component)) {
             if (clause.literals[2] != FALSE_LITERAL) add_clause(clause.id, clause.literals);
-            else counter.add_pair(local(clause.literals[0]), local(clause.literals[1]));
+            else counter.formula.add_pair(local(clause.literals[0]), local(clause.literals[1]));
         }
         for (const LongClause& clause : components.longs_of(component))
             add_clause(clause.id, components.literals_of(clause));

@@ -57,10 +57,11 @@ inline double log_tail_by_ticks(const double* rates, int count, double* mass, Ca
 }
 
 /* `scratch` has room for count + 1 numbers. */
-inline double log_hypoexponential_tail(const double* rates, int count, double* scratch, bool (*due)(void*), void* stop) {
+inline double log_hypoexponential_tail(const double* rates, int count, double* scratch, bool (*due)(void*),
+                                       void* stop) {
     const double quick = log_tail_by_fractions(rates, count);
     if (!std::isnan(quick)) return std::min(quick, 0.0);
     return log_tail_by_ticks(rates, count, scratch, [=] { return due(stop); });
 }
 
-}
+}  // namespace satcount

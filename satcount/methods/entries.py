@@ -18,7 +18,7 @@ ENTRIES: Mapping[str, tuple[Role, str]] = {
     "coverage": (policy.COVERAGE, "coverage.task:of_causes"),
     "witnesses": (policy.SECOND_SAMPLER, "coverage.task:of_witnesses"),
     "tilting": (policy.SECOND_SAMPLER, "projection.tilts:tilting"),
-    "tilted-simulation": (policy.SECOND_SAMPLER, "simulation.tilted:tilted_simulation"),
+    "tilted-simulation": (policy.WAITING_SAMPLER, "simulation.tilted:tilted_simulation"),
     "diagrams": (policy.SIDE_SEARCH, "exact.gates:diagrams"),
     "forward-checking": (policy.SIDE_SEARCH, "exact.forward_checking:forward_checking"),
     "se-with-moves": (policy.SIDE_SAMPLER, "se.moves:se_with_moves"),

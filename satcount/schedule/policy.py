@@ -16,7 +16,7 @@ A method that schedules steps of its own has its rules beside it: methods/exact/
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from satcount.results.estimate import Guarantee
 
@@ -41,6 +41,7 @@ class Role:
     min_work_before_stop: float = 0  # the work that it is owed before an interval ends the run
     answers: bool = True  # if not, it gets only its turn, and what it finds can only speak for or against the others
     may_complete: bool = False  # though it is no search, it may end with the exact count
+    patience: float = math.inf  # past this work, its share fades for as long as it has reached no solution
     risk: float = 0  # the share of what is left of delta that a member of a formula's portfolio draws, if it applies
 
 
@@ -53,6 +54,7 @@ SAMPLER = Role(0.5, "interval", SEARCH_HEAD_START, min_work_before_stop=150e6, r
 SECOND_SAMPLER = Role(
     0.2, "interval", SEARCH_HEAD_START, min_work_before_stop=150e6, risk=0.1
 )  # its forecast says when it leads
+WAITING_SAMPLER = replace(SECOND_SAMPLER, patience=100e6)  # it waits for hits, and the first one brings a forecast
 SIDE_SAMPLER = Role(0.2, "interval", SEARCH_HEAD_START, risk=0.05)  # it suits few formulas, and checks no other
 ASSISTANT = Role(0.1, "exact", 1e9)  # what pays only on hard formulas
 ORACLE = Role(0.1, "exact", 400e6)  # its forecast raises its share where models are hard to find

@@ -98,6 +98,8 @@ class Portfolio(Scheduler):
     def _share(self, task: Task) -> float:
         least = self.roles[task].share * (policy.BESIDE_INTERVAL if self.claimant() else 1)
         least *= policy.SEARCH_AHEAD if self._is_search_ahead(task) else policy.ASTRAY if self._is_astray(task) else 1
+        if task.work > self.roles[task].patience and task.finding().log_value is None:
+            least *= math.sqrt(self.roles[task].patience / task.work)
         return max(least, policy.promise(self._trusted(task, self._forecast(task)), self.work))
 
     def _is_search_ahead(self, task: Task) -> bool:

@@ -80,6 +80,12 @@ def test_a_rare_top_event_gets_a_proof_that_repeats_on_two_workers(family):
     assert one.count / truth == pytest.approx(1, rel=0.02)
 
 
+@pytest.mark.parametrize("seed", [12006, 12019])
+def test_samplers_that_agree_on_a_part_of_the_count_wait_for_the_causes(seed):
+    call, truth = FAMILIES["two_systems"](random.Random(seed), False)
+    assert call(seed=seed, jobs=1, epsilon=0.25).count / truth == pytest.approx(1, rel=0.05)
+
+
 def test_a_formula_with_no_root_clause_does_not_split():
     assert covered(formula_of(40, random_clauses(40, 100, 1))) is None
 

@@ -230,6 +230,11 @@ def test_an_interval_says_who_has_checked_it(other, note, lone):
     assert note in found.notes[0] and is_lone(found) == lone
 
 
+def test_no_agreement_counts_against_a_warning():
+    found = verdict(interval("se", 100), interval("ce", 100), Estimate("coverage", warning="Causes are left."))
+    assert is_lone(found) and found.notes == ("Causes are left.",)
+
+
 def test_only_an_audited_statistical_interval_is_lone():
     assert not is_lone(interval("se", 100))
     assert not is_lone(replace(proof(100), details={"agreed": ["hashing"]}))

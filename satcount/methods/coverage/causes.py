@@ -23,7 +23,7 @@ _CAUSE_WORK = 200_000  # what Python spends on one
 _COMPILER_WORK = 1_500_000
 _LEAST_PASS_WORK, _PASS_WORK_PER_LITERAL = 20_000_000, 1000
 _QUICK_SEARCH = 30e6  # a cause that takes longer is split again, if it can be
-_QUICKEST_SEARCH = 2e6  # the search is halved down to this while causes have to be split, as their like will be too
+_MOST_HASTE = 16  # that search is halved, down to this share, while causes have to be split: their like will be too
 _LONG_SEARCHES = 0.6e9  # for all that cannot be, together
 _SLICE_WORK = 30e6
 _MOST_CAUSES = 20_000
@@ -115,7 +115,7 @@ class Analysis:
                 parts, number, splitting = cause.split(self._whole, self._run.stop)
                 yield splitting
                 if number and next(self._numbers) + number <= _MOST_CAUSES:
-                    quick = max(_QUICKEST_SEARCH, quick / 2)
+                    quick = max(_QUICK_SEARCH / _MOST_HASTE, quick / 2)
                     yield from self._enter(parts)
                 else:
                     quick = _QUICK_SEARCH

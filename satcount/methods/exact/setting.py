@@ -10,6 +10,7 @@ from satcount.kernels.exact.counter import Counter, Memory, Problem
 from satcount.methods.exact.weights import KernelWeights
 
 SHOWN = 2
+_LARGEST_SMALL = 127  # variables of a component that is counted on bit sets
 
 Roles = NDArray[np.uint8]
 Priorities = NDArray[np.float32]
@@ -43,7 +44,7 @@ class Setting:
         return len(self.formula.clauses.literals)
 
     def counter(self, style: Style) -> Counter:
-        counter = Counter(self.problem, self.memory, style, self.weights.real)
+        counter = Counter(self.problem, self.memory, style, self.weights.real, _LARGEST_SMALL)
         self.weights.install(counter)
         counter.lay_trail(self.trail)
         return counter

@@ -47,6 +47,7 @@ def check(formula, compilation):
         assert shares.fixed[shown].tolist() == (1 * every_row.all(axis=0) - ~every_row.any(axis=0)).tolist()
 
 
+@pytest.mark.usefixtures("any_hand_over")
 @pytest.mark.parametrize("keeps_all", [True, False])
 def test_search_on_a_preprocessed_formula(keeps_all):
     partial = 0

@@ -48,11 +48,18 @@ def problem_of(formula, roles=None):
 
 
 def count(formula, styles, cache_bytes=10**6, roles=None, step=10**9):
-    """The searches take turns, share a cache and start again twice. All of them must end with one count."""
+    """It is the same however early the searches hand over to the small counter."""
+    values = [value for small in (0, 9, 127) for value in counts(formula, styles, cache_bytes, roles, step, small)]
+    assert all(value == values[0] or abs(value / values[0] - 1) < 1e-12 for value in values)
+    return values[0]
+
+
+def counts(formula, styles, cache_bytes, roles, step, largest_small):
+    """The searches take turns, share a cache and start again twice."""
     problem, weights = problem_of(formula, roles), KernelWeights(formula.weights)
     memory = Memory(problem, cache_bytes, 1)
     counters, decomposition = (
-        [Counter(problem, memory, style, weights.real) for style in styles],
+        [Counter(problem, memory, style, weights.real, largest_small) for style in styles],
         Decomposition(problem, 1),
     )
     for counter in counters:
@@ -67,8 +74,7 @@ def count(formula, styles, cache_bytes=10**6, roles=None, step=10**9):
             elif turns in (3, 20):
                 decomposition.improve(10**5, Stop())
                 counter.follow(decomposition.priorities())
-    assert all(value == values[0] or abs(value / values[0] - 1) < 1e-12 for value in values)
-    return values[0]
+    return values
 
 
 def tabulate(formula):
@@ -123,6 +129,16 @@ def test_defined_variables_do_not_change_the_count():
         formula = circuit(seed, inputs=14, gates=60)
         roles = np.array([0] + [2] * 14 + [1] * 60, np.uint8)
         assert count(formula, Style, roles=roles, step=5000) == count(formula, [Style.PLAIN])
+
+
+@pytest.mark.parametrize("role", [0, 1], ids=["hidden", "defined"])
+def test_the_small_counter_drops_gates_that_nothing_reads(role):
+    for seed in range(40):
+        formula = circuit(seed, inputs=14, gates=100)
+        problem = problem_of(formula, np.array([0] + [2] * 14 + [role] * 100, np.uint8))
+        counter = Counter(problem, Memory(problem, 10**6, 1), Style.STRUCTURE)
+        assert counter.advance(10**9, Stop())
+        assert counter.result() == count(formula, [Style.PLAIN])
 
 
 def test_searches_agree_where_clauses_are_learned_and_forgotten():

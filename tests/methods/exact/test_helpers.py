@@ -27,8 +27,9 @@ def chain_of_blocks(seed, variables=70):
     return replace(formula_of(variables, clauses, shown=shown), weights=weights)
 
 
-def test_searches_that_take_turns_share_one_count():
+def test_searches_that_take_turns_share_one_count(monkeypatch):
     """Short turns in one thread make them meet at every depth, and repeatably."""
+    monkeypatch.setattr("satcount.methods.exact.setting._LARGEST_SMALL", 12)
     alone_work = together_work = 0
     for seed in range(36):
         formula, rng = chain_of_blocks(seed), random.Random(seed)

@@ -33,6 +33,7 @@ def test_as_a_named_method(simplify):
     assert (result.count, result.guarantee, result.method) == (22, "exact", "exact")
 
 
+@pytest.mark.usefixtures("any_hand_over")
 def test_weights_with_many_digits():
     weights = {v: (1 / (v + 2), 1 / 7) for v in range(1, 17)}
     formula = formula_of(16, random_clauses(16, 30, seed=1), weights=weights)
@@ -69,7 +70,7 @@ def test_millions_of_unused_variables():
 
 @pytest.mark.parametrize("weights", [None, {v: (0.3, 0.01 * v) for v in range(1, 51)}])
 def test_a_paused_search_gives_rising_certain_bounds(weights):
-    formula = replace(formula_of(50, random_clauses(50, 130, seed=2), weights=weights), multiplier=3)
+    formula = replace(formula_of(160, random_clauses(160, 640, seed=2), weights=weights), multiplier=3)
     search, bounds = ExactSearch(formula, run_with()), []
     while (estimate := search.attempt(200_000)) is None:
         assert 0 <= search.progress() <= 1
