@@ -18,6 +18,9 @@ SANITIZED = os.environ.get("SATCOUNT_SANITIZED") == "1"  # by tools/sanitize.py
 STAGE = Path("build", "checked" if CHECKED else "fast")
 SANITIZERS = ["-fsanitize=address,undefined,float-cast-overflow"]
 
+# -O3 makes these no faster, and their build a sixth slower.
+WITHOUT_VECTORS = ("._shared", ".extraction", ".causes", ".compilers")
+
 
 class BuildKernels(build_ext):
     def finalize_options(self):
@@ -30,11 +33,17 @@ class BuildKernels(build_ext):
         if SANITIZED:  # Python's own flags make signed overflow wrap, which would hide it
             flags += [*SANITIZERS, "-O1", "-g1", "-fno-omit-frame-pointer", "-fno-wrapv", "-D_GLIBCXX_ASSERTIONS"]
         for extension in self.extensions:
-            extension.extra_compile_args = flags
+            is_plain = not (msvc or SANITIZED) and extension.name.endswith(WITHOUT_VECTORS)
+            extension.extra_compile_args = [*flags, "-O2"] if is_plain else flags
             extension.extra_link_args = SANITIZERS if SANITIZED else []
             if CHECKED:
                 forbid_dangling_references(Path(extension.sources[0]))
+        self.extensions.sort(key=source_bytes, reverse=True)  # so that no core is left with a long one at the end
         super().build_extensions()
+
+
+def source_bytes(extension):
+    return sum(os.path.getsize(path) for path in extension.depends if path.endswith(".h"))
 
 
 def forbid_dangling_references(generated):

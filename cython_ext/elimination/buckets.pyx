@@ -185,7 +185,7 @@ cdef class Pass:
         return self.plan.work if self.current.get().failed else self.work
 
     def result(self):
-        """As in pass.h: the mantissa, doublings, log_scale and log_error. None if doubles had too little range."""
+        """As in steps.h: the mantissa, doublings, log_scale and log_error. None if doubles had too little range."""
         cdef Total* total = &self.current.get().result
         if self.current.get().failed:
             return None

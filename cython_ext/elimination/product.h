@@ -15,7 +15,7 @@ class Product {
 public:
     u32 size = 0;  // of a block
     u32 values = 0;
-    size_t first = 0;  // the place in the message of the present block
+    size_t first = 0;         // the place in the message of the present block
     std::vector<u32> lowest;  // by bucket: the value that a sliced variable has now, and else 0
 
     Product(const Plan& plan, Ring ring)
@@ -69,6 +69,28 @@ public:
             }
         }
         finish_input(false);
+    }
+
+    // Single entries, as `take_message` and `take_factor` lay them out. `at` has the values by bucket.
+    Value message_at(u32 sender, const Value* entries, const std::vector<u32>& at) const {
+        u32 place = 0, stride = 1;
+        for (u32 member : plan.scopes[sender]) place += at[member] * stride, stride *= plan.sizes[member];
+        return entries[place];
+    }
+
+    Value factor_at(u32 factor, double ceiling, const std::vector<u32>& at) const {
+        const Network& network = plan.network;
+        auto value_of = [&](u32 variable) { return at[plan.bucket_of[variable]] + lowest[plan.bucket_of[variable]]; };
+        if (factor < network.tables()) {
+            u32 place = 0;
+            for (u32 variable : network.scopes[factor]) place = place * network.sizes[variable] + value_of(variable);
+            return ring.of(network.table(factor)[place] - ceiling);
+        }
+        auto holds = [&](u32 index) {
+            return index == network.first_values[network.owners[index]] + value_of(network.owners[index]);
+        };
+        const bool is_satisfied = std::any_of(network.clause(factor).begin(), network.clause(factor).end(), holds);
+        return ring.of((is_satisfied ? 0 : network.log_failure(factor)) - ceiling);
     }
 
     // The present block where the step's own variable has this value. False, and no row, if it is plainly all zero.

@@ -98,8 +98,8 @@ class MoveCompiler {
     }
 
    private:
-    static constexpr double UPDATE_COST = 18, VALUE_COST = 15, GATE_COST = 10;
-    static constexpr double BLOCK_COST = 600, CARRY_COST = 25, PIECE_COST = 60;
+    static constexpr double UPDATE_COST = 27, VALUE_COST = 22, GATE_COST = 15;
+    static constexpr double BLOCK_COST = 900, CARRY_COST = 38, PIECE_COST = 90;
     static constexpr size_t PIECE = 256;  // factors
     static constexpr size_t LARGEST_SATELLITE_CONE = 16;
 

@@ -57,7 +57,8 @@ struct Sum {
     double cost = 0;  // for 64 particles, in roughly nanoseconds
 };
 
-constexpr double ROW_COST = 0.6, RUN_COST = 3.5, LOOKUP_COST = 35, AXIS_COST = 3;
+// Costs lie between those with vectors of 256 and of 512 bits, since work must not depend on the machine.
+constexpr double ROW_COST = 0.9, RUN_COST = 5.25, LOOKUP_COST = 52, AXIS_COST = 4.5;
 
 class SumBuilder {
    public:

@@ -5,8 +5,7 @@ from satcount.methods.splitting.engine import Splitting
 from satcount.schedule import policy
 from satcount.schedule.restarts import Restarts
 from satcount.schedule.run import Run
-from satcount.schedule.sampling import Sampling
-from satcount.schedule.task import Deferred, Task
+from satcount.schedule.task import Task
 
 _FIRST_PILOT = 12  # in sweeps of the first replicates' particles: four times as many, over a few levels
 
@@ -17,7 +16,7 @@ def splitting_task(splitting: Splitting, sweep_work: float, run: Run) -> Task:
     def after_pilot(work: float) -> Task | None:
         if (plan := splitting.plan(run, most_work=work)) is None:
             return None
-        return Deferred("splitting", lambda: Sampling(plan.recipe(), run), plan.annotated)
+        return plan.sampling(run)
 
     pilot_work = _FIRST_PILOT * splitting.first_budget * splitting.sweeps * sweep_work
     return Restarts("splitting", after_pilot, max(policy.FIRST_RESTART, pilot_work))

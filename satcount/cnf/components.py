@@ -1,5 +1,6 @@
 """Parts of a formula that share no variable, whose counts multiply."""
 
+import heapq
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -39,6 +40,15 @@ class Components:
         middle = int(np.searchsorted(ends, (ends[numbers.start] + ends[numbers.stop]) // 2))
         middle = min(max(middle, numbers.start + 1), numbers.stop - 1)
         return range(numbers.start, middle), range(middle, numbers.stop)
+
+    def divided(self, batches: list[range], most: int) -> list[range]:
+        """Halves the largest batch until there are enough. The result is in the order of the components."""
+        heap = [(len(batch) == 1, -self.literals_in(batch), batch.start, batch) for batch in batches]
+        heapq.heapify(heap)
+        while len(heap) < most and not heap[0][0]:
+            for half in self.halves(heapq.heappop(heap)[-1]):
+                heapq.heappush(heap, (len(half) == 1, -self.literals_in(half), half.start, half))
+        return sorted((entry[-1] for entry in heap), key=lambda batch: batch.start)
 
     def joined(self, numbers: range) -> Component:
         formula = self._formula
@@ -90,8 +100,9 @@ class _Sorted(NamedTuple):
 
 
 def split_components(formula: Formula, most: int) -> list[Component]:
-    """Largest first. Past `most`, the last holds all the remaining ones."""
+    """Largest first. Past `most`, small ones are taken together."""
     components = Components(formula)
-    last = min(most, len(components)) - 1
-    singles = [range(number, number + 1) for number in range(last)]
-    return [components.joined(numbers) for numbers in (*singles, range(last, len(components)))]
+    batches = [range(len(components))]
+    if min(most, len(components)) > 1:
+        batches = components.divided(batches, most)
+    return [components.joined(batch) for batch in batches]

@@ -1,6 +1,5 @@
 """Counting by components: the easy ones exactly and many at a time, the hard ones each by a task of its own."""
 
-import heapq
 from collections.abc import Callable
 from contextlib import closing
 from functools import partial
@@ -46,7 +45,7 @@ def by_components(
     def deferred(batch: range, run: Run) -> Task:
         return Deferred(name, lambda: make(components.joined(batch).formula, run))
 
-    makers = [partial(deferred, batch) for batch in _split_further(components, hard, most)]
+    makers = [partial(deferred, batch) for batch in components.divided(hard, most)]
     whole = partial(makers[0], run.silent()) if len(makers) == 1 else partial(Product, name, run, makers)
     if not counts:
         return whole()
@@ -89,13 +88,3 @@ def _count_easy_ones(components: Components, run: Run) -> tuple[list[Estimate], 
         else:
             waiting += components.halves(batch)
     return counts, hard + waiting
-
-
-def _split_further(components: Components, batches: list[range], most: int) -> list[range]:
-    """Halves the largest batch until there are enough. The result is in the order of the components."""
-    heap = [(len(batch) == 1, -components.literals_in(batch), batch.start, batch) for batch in batches]
-    heapq.heapify(heap)
-    while len(heap) < most and not heap[0][0]:
-        for half in components.halves(heapq.heappop(heap)[-1]):
-            heapq.heappush(heap, (len(half) == 1, -components.literals_in(half), half.start, half))
-    return sorted((entry[-1] for entry in heap), key=lambda batch: batch.start)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from typing import Generic, TypeVar
 
 from satcount.kernels.enumeration.walk import OutOfWork
@@ -30,21 +31,24 @@ class Resumable(Generic[Found]):
     ) -> None:
         self.strategy = Strategy(name, method, entry_work, self._recipe_within)
         self.work = 0
+        self.has_ended = False
         self.forecast = math.inf  # of the work on the whole count, once the pilot can tell
         self._steps, self._recipe_of = steps, recipe_of
         self._recipe: Recipe | None = None
 
-    def _recipe_within(self, log_guess: float | None, work_limit: int) -> Recipe | None:
-        limit = self.work + work_limit
-        while self._recipe is None:
-            if self.work >= limit:
-                raise OutOfWork
-            if (found := next(self._steps, None)) is None:
-                return None
+    def advance(self, work: float) -> None:
+        limit = self.work + work
+        while not self.has_ended and self.work < limit:
+            found = next(self._steps, None)
             if isinstance(found, int):
                 self.work += found
             else:
-                self._recipe = self._recipe_of(found)
+                self._recipe, self.has_ended = None if found is None else self._recipe_of(found), True
+
+    def _recipe_within(self, log_guess: float | None, work_limit: int) -> Recipe | None:
+        self.advance(work_limit)
+        if not self.has_ended:
+            raise OutOfWork
         return self._recipe
 
     def race(self, run: Run, tally_of: TallyMaker = Tally) -> Race:
@@ -54,8 +58,17 @@ class Resumable(Generic[Found]):
 
 class _ForecastRace(Race, Generic[Found]):
     def __init__(self, entrant: Resumable[Found], run: Run, tally_of: TallyMaker) -> None:
-        super().__init__(entrant.strategy.family, [entrant.strategy], run, tally_of=tally_of)
+        super().__init__(entrant.strategy.family, [replace(entrant.strategy, entry_work=0)], run, tally_of=tally_of)
         self._entrant = entrant
+
+    def advance(self, work: float) -> None:
+        """The set-up gets the work as it comes, and not in the ever larger rounds of pilots."""
+        entrant, limit = self._entrant, self.work + work
+        if not entrant.has_ended:
+            entrant.advance(limit - entrant.strategy.entry_work - entrant.work)
+            self.work = min(limit, entrant.strategy.entry_work) + entrant.work
+        if entrant.has_ended:
+            super().advance(limit - self.work)
 
     def work_left(self) -> float:
         if self.reported_strategy is None and self.work < self._entrant.forecast:

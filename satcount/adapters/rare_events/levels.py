@@ -20,7 +20,7 @@ from satcount.methods.splitting.engine import Plan, Splitting, unreached
 from satcount.methods.splitting.options import SWEEPS
 from satcount.results.estimate import Estimate
 from satcount.schedule.run import Run
-from satcount.schedule.sampling import estimate_mean
+from satcount.schedule.scheduler import settle
 from satcount.statistics.log_weights import Reals
 
 Draw = Callable[[int, np.random.Generator], Any]
@@ -145,4 +145,4 @@ def estimate_by_splitting(plan: Plan | None, run: Run) -> Estimate:
         return unreached("splitting")
     if not run.options.given(SWEEPS) and not plan.bias and len(plan.trace) > 1:
         plan = with_enough_sweeps(plan, run.branch(0))
-    return plan.annotated(estimate_mean(plan.recipe(), run.through(plan.annotated)))
+    return settle(plan.task(run), run)

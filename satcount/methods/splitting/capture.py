@@ -96,7 +96,7 @@ class RecapturePlan(Plan):
     def recipe(self) -> Recipe:
         return replace(super().recipe(), make_sampler=partial(_Catcher, self), bias=_BIAS)
 
-    def with_trace(self, estimate: Estimate) -> Estimate:
+    def annotated(self, estimate: Estimate) -> Estimate:
         """With the trial catches, and the error that Chapman's variance claims for them alone."""
         if estimate.log_interval and estimate.log_value is not None:
             low, high = estimate.log_interval
@@ -104,7 +104,7 @@ class RecapturePlan(Plan):
             estimate = replace(estimate, log_interval=interval)
         size, variance = chapman(*self.trial)
         trial = dict(zip(("first", "second", "both"), self.trial, strict=True), estimate=size, variance=variance)
-        return super().with_trace(estimate).noting(biased=True, trial_catches=trial)
+        return super().annotated(estimate).noting(biased=True, trial_catches=trial)
 
     def catch(self, model: LevelModel, seed: Seed, size: int, stop: Stop) -> tuple[Catch, float, float, Any]:
         """A sorted catch, the logs of its run's products up to the counted level and up to the last, and its `extra`.

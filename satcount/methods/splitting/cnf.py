@@ -105,7 +105,7 @@ def task_by_levels(
         if isinstance(plan, Estimate):
             return Known(plan)
         if part.hides_some:  # the pilot's guess is of another count
-            return converted(Sampling(projected_recipe(plan, part), run), plan.with_trace)
+            return converted(Sampling(projected_recipe(plan, part), run), plan.annotated)
         return plan.sampling(run)
 
     levels = run.options[LEVELS]

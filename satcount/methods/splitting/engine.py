@@ -194,7 +194,7 @@ class Plan:
         """Until a replicate has reached the target, its finding is the pilot's."""
 
         def finished(estimate: Estimate) -> Estimate:
-            return self.with_trace(self.guess() if estimate.log_value is None else estimate)
+            return self.annotated(self.guess() if estimate.log_value is None else estimate)
 
         return converted(Sampling(self.recipe(), run), finished)
 
@@ -203,10 +203,6 @@ class Plan:
         return Recipe(self.method, sampler, self.first_budget, self.last_budget, self.bias, self.splitting.holds_gil)
 
     def annotated(self, estimate: Estimate) -> Estimate:
-        """For an estimate from this plan that is no finding of its task."""
-        return self.with_trace(_without_interval(estimate) if self.policy.cloning == "none" else estimate)
-
-    def with_trace(self, estimate: Estimate) -> Estimate:
         """It gets the pilot's levels, under the key `trace`."""
         rows = [{"level": s.level, "elites": s.elites, "distinct": s.distinct, "ratio": s.ratio} for s in self.trace]
         for row, step in zip(rows, self.trace, strict=True):
