@@ -34,12 +34,12 @@ _FAR_TABLES = 10  # tables are not planned while their entries outnumber the wor
 _GAIN_FOR_NEW_TABLES = 0.2  # in bits of the decomposition's cost
 _WORK_BEFORE_LINEAR = 100e6
 _WORK_BEFORE_SPARSE, _WORK_PER_LITERAL_BEFORE_SPARSE = 8e6, 2000
-_SPARSE_SHARE = 0.5
+_SPARSE_SHARE, _SPARSE_PATIENCE = 0.5, 300e6  # past this work the share fades: most that end at all end by then
 _WIDEST_SPARSE = 60
 _GAIN_FOR_NEW_SPARSE = 1.5  # in bits, as above
 _WAIT_AFTER_SPARSE = 8  # times the work of the attempts that were given up
 _WORK_BEFORE_HELPERS = 30e6
-_LOG_LEAD_FOR_HELPERS = 0.7
+_LEAD_FOR_HELPERS = 1.4
 _DEAR_ENTRIES, _WORK_PER_SLOT_LISTED = 50_000, 200  # for a checkpoint: about so many counts, and a scan only so often
 _BYTES_PER_LITERAL, _MOST_THREADS = 100, 32  # the former of one more search
 
@@ -135,7 +135,10 @@ class ExactEngines:
         shares = {search: lead * share for search, share in next_shares_of(self.searches.values()).items()}
         linear = self._linear if work_done > _WORK_BEFORE_LINEAR else None
         others: dict[Task, float] = {each: each.share for each in (narrowing, self._sparse_narrowing, linear) if each}
-        others |= {self._sparse: _SPARSE_SHARE} if self._sparse else {}
+        if self._sparse:
+            others[self._sparse] = _SPARSE_SHARE * math.sqrt(
+                _SPARSE_PATIENCE / max(self._sparse.work, _SPARSE_PATIENCE)
+            )
         return shares | {task: share for task, share in others.items() if not task.finished}
 
     def review(self, work_done: float) -> None:
@@ -166,18 +169,18 @@ class ExactEngines:
 
     def _review_helpers(self) -> None:
         """A helper's search takes long to catch up, so it stays with a leader that is not far behind."""
-        leader, run = min(self.searches.values(), key=lambda search: search.log_left), self._run
+        shares, run = shares_of(self.searches.values()), self._run
+        leader = max(shares, key=shares.__getitem__)
         if self._helpers:
-            if (helped := self.searches[self._helpers.leader[0]]).log_left < leader.log_left + _LOG_LEAD_FOR_HELPERS:
-                leader = helped
-            self._helpers.leader = leader.style, leader.priorities
+            if shares[leader] > _LEAD_FOR_HELPERS * shares[self._helpers.leader]:
+                self._helpers.leader = leader
             return
         fitting = run.memory_bytes // (4 * len(Style) * _BYTES_PER_LITERAL * (1 + self.setting.literals))
         cores = min(run.options[JOBS] or usable_cores(), _MOST_THREADS, fitting) // run.neighbours
         if cores > 1:
             from satcount.methods.exact.helpers import Helpers
 
-            self._helpers = Helpers(self._rest, cores - 1, run.stop, leader.style, leader.priorities)
+            self._helpers = Helpers(self._rest, cores - 1, run.stop, leader)
 
     def _review_sparse(self, work_done: float) -> None:
         setting, old = self.setting, self._sparse

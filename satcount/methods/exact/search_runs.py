@@ -14,6 +14,7 @@ _LONGEST_TURN = 10e6  # between two forecasts
 _FORECASTS_AVERAGED = 60
 _LEAST_SHARE = 0.08  # of the leader's, for a style that looks far slower
 _MOST_LAG = 3  # in logarithms: a search that has counted less than another is taken to be that much further off
+_MOST_HELPED = 0.8  # of a grant: the rest keeps its forecast fresh
 _LEAST_LEFT = 0.25  # of the work done: a search that looks nearly finished has often looked so before
 
 
@@ -25,6 +26,7 @@ class SearchRun(Task):
         self._counter = setting.counter(style)
         self.priorities: Priorities | None = None
         self.work, self.log_left, self._turns = self._counter.work, 0.0, 0
+        self.help = 0.0  # the work of further threads that has yet to be counted
         self.log_counted = -math.inf  # as of its last turn
         self.value: Number | None = None
 
@@ -34,12 +36,15 @@ class SearchRun(Task):
         self.priorities = priorities
 
     def advance(self, work: float) -> None:
-        limit = self.work + work
+        """What further threads have done pays for most of a grant, so that the other tasks gain from them too."""
+        limit, helped = self.work + work, min(self.help, _MOST_HELPED * work)
+        self.work, self.help = self.work + helped, self.help - helped
         while not self.finished and self.work < limit:
+            before = self._counter.work
             self.finished = self._counter.advance(math.ceil(min(limit - self.work, _LONGEST_TURN)), self._stop)
             if not self.finished:
                 self._review(self._counter.log_work_left())
-            self.work = self._counter.work
+            self.work += self._counter.work - before
         self.log_counted = max(self.log_counted, self._counter.log_lower())
         if self.finished:
             self.value = self._setting.weights.value_of(self._counter.result())
