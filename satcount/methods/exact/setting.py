@@ -11,6 +11,7 @@ from satcount.methods.exact.weights import KernelWeights
 
 SHOWN = 2
 _LARGEST_SMALL = 127  # variables of a component that is counted on bit sets
+_LARGEST_RECORDED = 12  # the same where a learning search makes a circuit, which then is mostly smaller
 
 Roles = NDArray[np.uint8]
 Priorities = NDArray[np.float32]
@@ -44,7 +45,8 @@ class Setting:
         return len(self.formula.clauses.literals)
 
     def counter(self, style: Style) -> Counter:
-        counter = Counter(self.problem, self.memory, style, self.weights.real, _LARGEST_SMALL)
+        largest_small = _LARGEST_RECORDED if self.recording and style != Style.PLAIN else _LARGEST_SMALL
+        counter = Counter(self.problem, self.memory, style, self.weights.real, largest_small)
         self.weights.install(counter)
         counter.lay_trail(self.trail)
         return counter
