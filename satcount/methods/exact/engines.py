@@ -131,7 +131,8 @@ class ExactEngines:
         for style in _WORK_BEFORE_STYLE:
             if style not in self.searches and self._is_time_for(style, work_done):
                 self.searches[style] = SearchRun(self._rest, style, self._run)
-        lead = 1 if self.tables else max(1, policy.promise(work_left, work_done))
+        has_rival = self.tables or self.setting.recording  # sparse tables make smaller circuits than search does
+        lead = 1 if has_rival else max(1, policy.promise(work_left, work_done))
         shares = {search: lead * share for search, share in next_shares_of(self.searches.values()).items()}
         linear = self._linear if work_done > _WORK_BEFORE_LINEAR else None
         others: dict[Task, float] = {each: each.share for each in (narrowing, self._sparse_narrowing, linear) if each}
