@@ -100,9 +100,8 @@ class _Sorted(NamedTuple):
 
 
 def split_components(formula: Formula, most: int) -> list[Component]:
-    """Largest first. Past `most`, small ones are taken together."""
+    """Largest first. The last of at most `most` takes all that are left."""
     components = Components(formula)
-    batches = [range(len(components))]
-    if min(most, len(components)) > 1:
-        batches = components.divided(batches, most)
+    alone = min(most, len(components)) - 1
+    batches = [*(range(number, number + 1) for number in range(alone)), range(alone, len(components))]
     return [components.joined(batch) for batch in batches]

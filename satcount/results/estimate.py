@@ -156,6 +156,7 @@ def multiplied(parts: Sequence[Estimate], method: str) -> Estimate:
         log_upper=total([part.log_upper for part in parts]),
         error=inexact[0].error if len(inexact) == 1 else None,
         evidence=None if source is None or log_least is None else Evidence(log_least, source),
+        warning=next((part.warning for part in parts if part.warning), None),
         certain=Bracket(
             certain([part.certain.low for part in parts], -math.inf),
             certain([part.certain.high for part in parts], math.inf),

@@ -140,12 +140,13 @@ def _between(guess: Estimate, lower: float, upper: float, epsilon: float) -> Est
 
 
 def with_agreement(claim: Estimate, findings: Sequence[Estimate]) -> Estimate:
-    """A claim that comes from an inner audit keeps the agreement that it has won there."""
-    kept = tuple(each for each in claim.notes if not each.startswith((_AGREES, _TOO_ROUGH, _ALONE)))
+    """A claim that comes from an inner audit keeps the agreement, or the warning, that it has got there."""
+    verdicts = _AGREES, _TOO_ROUGH, _ALONE
+    kept = tuple(each for each in claim.notes if not each.startswith(verdicts) and each != claim.warning)
     others = [finding for finding in findings if kind_of(finding.method) != kind_of(claim.method)]
     agreeing = [*claim.details.get("agreed", ())[1:], *(other.method for other in others if agrees(claim, other))]
-    if warning := next((other.warning for other in others if other.warning), None):
-        return replace(claim, notes=kept).noting(warning, agreed=[claim.method])
+    if warning := next((each.warning for each in (claim, *others) if each.warning), None):
+        return replace(claim, notes=kept, warning=warning).noting(warning, agreed=[claim.method])
     vague = [other.method for other in others if other.evidence]
     names = list(dict.fromkeys(agreeing or vague))
     note = f"{_AGREES if agreeing else _TOO_ROUGH}{', '.join(names)}." if names else _ALONE

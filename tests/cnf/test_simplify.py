@@ -49,6 +49,11 @@ def test_disjoint_clauses_are_components():
     assert [part.origin.tolist() for part in parts] == [[0, 1, 4, 5, 6], [0, 2, 3, 7]]
 
 
+def test_only_the_smallest_components_share_a_part():
+    clauses = [[1, 2, 3, 4], [5, 6, 7], *([v, v + 1] for v in range(8, 100, 2))]
+    assert [part.formula.variables for part in split_components(formula_of(99, clauses), 3)] == [4, 3, 92]
+
+
 def test_equivalent_literals_are_merged():
     assert simplified(5, [[1, 2], [-2, 3], [-3, -1], [1, 4, 5]]).variables == 3
 

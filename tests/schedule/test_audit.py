@@ -233,6 +233,8 @@ def test_an_interval_says_who_has_checked_it(other, note, lone):
 def test_no_agreement_counts_against_a_warning():
     found = verdict(interval("se", 100), interval("ce", 100), Estimate("coverage", warning="Causes are left."))
     assert is_lone(found) and found.notes == ("Causes are left.",)
+    again = verdict(found.times(2), interval("splitting", 200))
+    assert is_lone(again) and again.notes == found.notes
 
 
 def test_only_an_audited_statistical_interval_is_lone():
