@@ -10,6 +10,13 @@
 #define SATCOUNT_VECTORISED
 #endif
 
+// Marks a function into which all that it calls is inlined, so that its second copy covers them too.
+#if defined(__GNUC__)
+#define SATCOUNT_FLATTENED __attribute__((flatten))
+#else
+#define SATCOUNT_FLATTENED
+#endif
+
 // Code between SATCOUNT_TARGET("avx2") and SATCOUNT_END_TARGET uses those instructions. Ask `vector_bits` first.
 #if defined(__x86_64__) && defined(__GNUC__)
 #define SATCOUNT_HAS_TARGETS

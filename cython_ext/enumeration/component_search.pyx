@@ -11,6 +11,8 @@ from satcount.kernels.stop cimport Stop
 from satcount.kernels.enumeration.walk import OutOfWork
 
 cdef extern from "enumeration/component_search.h" namespace "enumeration" nogil:
+    const u32 LARGEST_SMALL "exact::LARGEST_SMALL"
+
     cdef cppclass Setting:
         vector[double] log_weights
         vector[float] priorities
@@ -33,7 +35,7 @@ cdef class ComponentSampler:
         cdef const i32[::1] literals = clauses.literals
         cdef const i64[::1] starts = clauses.starts
         cdef const i32* first = &literals[0] if literals.shape[0] else NULL
-        check_limit(largest_small, 127, "the size of a small component")
+        check_limit(largest_small, LARGEST_SMALL, "the size of a small component")
         with nogil:
             self.setting.reset(new Setting(roles.shape[0] - 1, &roles[0], first, &starts[0], starts.shape[0] - 1))
         cdef Setting* setting = self.setting.get()

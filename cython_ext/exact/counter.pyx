@@ -8,12 +8,15 @@ from satcount.kernels.arrays cimport array_of
 from satcount.kernels.common cimport i32, i64, u8, u32, u64
 from satcount.kernels.ddnnf.builder cimport Builder, Node, array_of_nodes
 from satcount.kernels.exact.packing cimport pack, unpacked
+from satcount.kernels.limits cimport check_limit
 from satcount.kernels.stop cimport Stop
 
 from satcount.kernels.stop import Cancelled
 
 
 cdef extern from "exact/search.h" namespace "exact" nogil:
+    const u32 LARGEST_SMALL
+
     cdef cppclass Cache:
         Cache(i64 bytes, u64 seed) except +
         void allow(i64 bytes)
@@ -171,8 +174,10 @@ cdef class Counter:
     cdef bint real
 
     def __init__(
-        self, Problem problem not None, Memory memory not None, int style, bint real=False, u32 largest_small=127
+        self, Problem problem not None, Memory memory not None, int style, bint real=False,
+        u32 largest_small=LARGEST_SMALL
     ):
+        check_limit(largest_small, LARGEST_SMALL, "the size of a small component")
         self.problem, self.memory, self.real = problem, memory, real
         cdef Cache* cache = memory.cache.get()
         cdef Builder* builder = memory.builder.get()

@@ -6,10 +6,13 @@ from libcpp.vector cimport vector
 from satcount.kernels.common cimport i64, u32, u64
 from satcount.kernels.exact.counter cimport Cnf, Problem
 from satcount.kernels.exact.packing cimport pack, unpacked
+from satcount.kernels.limits cimport check_limit
 from satcount.kernels.sat.budget cimport Budget, allow
 from satcount.kernels.stop cimport Stop
 
 cdef extern from "exact/forward_checking.h" namespace "exact" nogil:
+    const int CLANES "sat::LANES"
+
     cdef cppclass Real:
         void pack(u32* words)
         void unpack(const u32* words, u32 size, bint sign)
@@ -24,7 +27,8 @@ cdef extern from "exact/forward_checking.h" namespace "exact" nogil:
         bint advance() except +
         double progress()
 
-MOST_VARIABLES = 2048  # the closure takes cubic time
+LANES = CLANES
+MOST_VARIABLES = 2048  # the closures take quadratic memory
 
 
 cdef class ForwardChecking:
@@ -33,8 +37,7 @@ cdef class ForwardChecking:
 
     def __init__(self, Problem problem not None, u64 seed, i64 memory_bytes):
         cdef Cnf* cnf = problem.cnf.get()
-        if cnf.variables > MOST_VARIABLES:
-            raise ValueError("the formula has too many variables")
+        check_limit(cnf.variables, MOST_VARIABLES, "the number of variables")
         self.variables = cnf.variables
         with nogil:
             self.search.reset(new CForwardChecking(cnf[0], seed, memory_bytes))

@@ -1,5 +1,5 @@
 // Counts a small component with its variables and clauses in a few machine words. It learns nothing. Each level of
-// its recursion assigns a variable, so the depth is at most 127.
+// its recursion assigns a variable, so the depth is at most LARGEST_SMALL.
 //
 // It propagates on bit sets, and not with the SAT core, because that pays: where models are many it counts about three
 // times as fast as the general search, and where they are few no slower (tests/benchmarks/test_propagators.py).
@@ -9,6 +9,8 @@
 
 namespace exact {
 
+constexpr u32 LARGEST_SMALL = 127;  // variables: the count then fits two words
+
 struct SmallCaches {
     Cache& main;
     Cache near{1000000, 0};  // for the smallest parts, which are cheaper to count than to fetch from main memory
@@ -17,7 +19,7 @@ struct SmallCaches {
 // What the counters of all sizes have in common.
 struct SmallShared {
     SmallCaches* caches = nullptr;  // with none, keys do not matter, and no count depends on an earlier one
-    bool follows_priorities = false;
+    const std::vector<float>* priorities = nullptr;  // by variable of the whole formula, if it follows any
     i64 work = 0, branches = 0, conflicts = 0;
 };
 
@@ -73,7 +75,7 @@ private:
     }
 
     Number count_part(const Part& part) {
-        const bool is_led = shared.follows_priorities && part.variables.size() > MOST_UNLED;
+        const bool is_led = shared.priorities && part.variables.size() > MOST_UNLED;
         const Variables candidates = part.variables & shown ? part.variables & shown : part.variables;
         const Literal literal = is_led ? formula.by_priority(part, candidates, priorities)
                                        : formula.by_pressure(part, candidates, sum_weight);

@@ -20,8 +20,8 @@ public:
           weights(weights),
           caches{cache},
           shared{&caches},
-          most_variables(std::min(most_variables, 127u)),
-          largest(this->most_variables) {}
+          most_variables(most_variables),
+          largest(most_variables) {}
 
     i64 work() const { return shared.work; }
 
@@ -29,7 +29,7 @@ public:
     void yield_to_learning() { learns = true; }
 
     // By variable, as in Branching. They outlive this.
-    void follow(const std::vector<float>& given) { priorities = &given, shared.follows_priorities = true; }
+    void follow(const std::vector<float>& given) { shared.priorities = &given; }
 
     // False if the component is too large, or would take too long for one step. The general search then branches on it.
     bool count(const Component& component, Number& total) {
@@ -72,7 +72,6 @@ private:
     const Weights<Number>& weights;
     SmallCaches caches;
     SmallShared shared;
-    const std::vector<float>* priorities = nullptr;
     std::vector<Variable> sorted;
     std::vector<u32> places;  // by variable: its number in the small counter
     const u32 most_variables;
@@ -109,7 +108,7 @@ private:
             if constexpr (!IS_WHOLE) three_weights = weights.of(variable);
             places[variable] = place;
             counter.add_variable(roles[variable], three_weights, key_of(2 * u64(variable)),
-                                 priorities ? (*priorities)[variable] : 0);
+                                 shared.priorities ? (*shared.priorities)[variable] : 0);
         }
         auto local = [&](Literal literal) { return 2 * places[variable_of(literal)] + (literal & 1); };
         auto add_clause = [&](u32 id, const auto& members) {

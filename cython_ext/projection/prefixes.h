@@ -153,7 +153,7 @@ private:
         }
         work += 2 + 3 * (at - first) / 4;
         Lanes lanes;
-        std::memcpy(lanes.words, &needed, sizeof needed);
+        std::memcpy(&lanes.words, &needed, sizeof needed);
         return lanes;
     }
 

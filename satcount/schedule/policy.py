@@ -6,7 +6,7 @@ A method that schedules steps of its own has its rules beside it: methods/exact/
 2. Every task has a role, and the role's share is the least that the task gets. None is ever starved. Once there is an
    interval that more work will narrow, these shares count for less.
 3. A task that forecasts its own end gets more: the nearer the end, the more. One that overruns is believed less,
-   and a sampler that lies far below a proven bound is not believed at all.
+   a search whose forecast holds more, and a sampler that lies far below a proven bound not at all.
 4. An exact count is worth a short wait, so search starts first and has a turn before an interval ends the run.
    It gets more while it has counted more than any sampler has found.
 5. Before a statistical interval ends the run, every other kind of sampler has had a turn to object. One whose runs
@@ -43,6 +43,11 @@ class Role:
     may_complete: bool = False  # though it is no search, it may end with the exact count
     patience: float = math.inf  # past this work, its share fades for as long as it has reached no solution
     risk: float = 0  # the share of what is left of delta that a member of a formula's portfolio draws, if it applies
+
+
+def faded(work: float, patience: float) -> float:
+    """What is left of the share of a task that has shown nothing yet."""
+    return math.sqrt(patience / work) if work > patience else 1
 
 
 FIRST_SEARCH = 20e6  # before preprocessing, which is of no use to an easy formula
@@ -93,11 +98,12 @@ DISTRUST = 3
 LEAST_LEADING_SHARE = 0.4  # of the work from now on, for the task that will end the run: its share grows on the way
 FAR_BELOW, ASTRAY = math.log(1000), 0.5  # a sampler so far below a proven bound keeps this much of its role's share
 TOO_NEAR_TO_REPLACE = 2  # times its work so far: a task that needs no more does not start again on a simpler formula
+STEADY_SLACK, STEADY_SPAN = 1.5, 2  # a forecast holds if its total grew by less than the one, and the work by the other
 
 
-def promise(work_left: float, work_so_far: float) -> float:
-    """The share that a forecast earns. The square root hedges against its error."""
-    return math.sqrt(FAR_END / max(NEAR_END, work_left / max(work_so_far, LEAST_WORK)))
+def promise(work_left: float, work_so_far: float, is_steady: bool = False) -> float:
+    """The share that a forecast earns. A power below 1 hedges against its error."""
+    return (FAR_END / max(NEAR_END, work_left / max(work_so_far, LEAST_WORK))) ** (0.75 if is_steady else 0.5)
 
 
 # Rule 4.

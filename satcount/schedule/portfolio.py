@@ -23,6 +23,7 @@ class Portfolio(Scheduler):
         self.name, self.roles = name, dict(roles)
         self._required = run.options[REQUIRE] or "interval"
         self._promises: dict[Task, tuple[float, float]] = {}  # by what work each has to end, and the distrust in it
+        self._held: dict[Task, tuple[float, float]] = {}  # see `_has_held`
         self._first_claims: dict[Task, tuple[float, float]] = {}  # all work, and its own, at its first interval
         self._fractions: dict[Task, float] = {}  # of the work, lately and apart from checks
         self._is_confirmed_outside = False
@@ -98,9 +99,18 @@ class Portfolio(Scheduler):
     def _share(self, task: Task) -> float:
         least = self.roles[task].share * (policy.BESIDE_INTERVAL if self.claimant() else 1)
         least *= policy.SEARCH_AHEAD if self._is_search_ahead(task) else policy.ASTRAY if self._is_astray(task) else 1
-        if task.work > self.roles[task].patience and task.finding().log_value is None:
-            least *= math.sqrt(self.roles[task].patience / task.work)
-        return max(least, policy.promise(self._trusted(task, self._forecast(task)), self.work))
+        if task.finding().log_value is None:
+            least *= policy.faded(task.work, self.roles[task].patience)
+        forecast = self._forecast(task)
+        is_steady = self.roles[task].strongest == "exact" and self._has_held(task, task.work + forecast)
+        return max(least, policy.promise(self._trusted(task, forecast), self.work, is_steady))
+
+    def _has_held(self, task: Task, total: float) -> bool:
+        """Keeps the task's work when its forecast total last rose, and the lowest total since."""
+        since, lowest = self._held.get(task, (0.0, 0.0))
+        has_risen = math.isinf(total) or total > policy.STEADY_SLACK * lowest
+        since, _ = self._held[task] = (task.work, total) if has_risen else (since, min(lowest, total))
+        return task.work > policy.STEADY_SPAN * max(since, policy.SEARCH_HEAD_START)
 
     def _is_search_ahead(self, task: Task) -> bool:
         """Whether it has counted more solutions than any other task guesses that there are."""

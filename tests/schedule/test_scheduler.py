@@ -107,6 +107,12 @@ def test_a_task_that_overruns_pays_it_back():
     assert clumsy.work <= policy.PROVER.share * search.work + SECOND
 
 
+def test_a_search_whose_forecast_holds_outweighs_one_that_always_looks_nearly_done():
+    steady, hopeful = Search(20 * SECOND, "true"), Search(forecast=1e3)
+    decide({hopeful: policy.SEARCH, steady: policy.SIDE_SEARCH})
+    assert hopeful.work < 0.6 * steady.work
+
+
 def test_a_task_that_gives_up_is_closed_at_once_and_the_others_go_on():
     quitter = Search(0.1 * SECOND, value=None)
     estimate, _ = decide({Search(5 * SECOND): policy.SEARCH, quitter: policy.PROVER})

@@ -3,6 +3,7 @@ from collections.abc import Sequence
 from satcount.kernels.exact.counter import Problem
 from satcount.kernels.stop import Stop
 
+LANES: int
 MOST_VARIABLES: int
 
 class ForwardChecking:

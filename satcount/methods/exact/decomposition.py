@@ -8,6 +8,7 @@ from satcount.methods.options import RATIONAL
 from satcount.numbers import Number
 from satcount.options.run import REQUIRE
 from satcount.results.estimate import Estimate, Rounding
+from satcount.schedule import policy
 from satcount.schedule.run import Run
 from satcount.schedule.task import Task
 
@@ -55,7 +56,7 @@ class Narrowing(Task):
         ):
             return 3
         share = 0.2 if width <= WIDEST_TABLES else 0.06 if width <= 2 * WIDEST_TABLES else 0.02
-        return share * min(1, (_PATIENCE * self._work_at_gain + _WORK_BEFORE_FADING) / (1 + self.work))
+        return share * policy.faded(self.work, _PATIENCE * self._work_at_gain + _WORK_BEFORE_FADING) ** 2
 
 
 class Tables(Task):

@@ -34,7 +34,7 @@ _FAR_TABLES = 10  # tables are not planned while their entries outnumber the wor
 _GAIN_FOR_NEW_TABLES = 0.2  # in bits of the decomposition's cost
 _WORK_BEFORE_LINEAR = 100e6
 _WORK_BEFORE_SPARSE, _WORK_PER_LITERAL_BEFORE_SPARSE = 8e6, 2000
-_SPARSE_SHARE, _SPARSE_PATIENCE = 0.5, 300e6  # past this work the share fades: most that end at all end by then
+_SPARSE_SHARE, _SPARSE_PATIENCE = 0.5, 300e6
 _WIDEST_SPARSE = 60
 _GAIN_FOR_NEW_SPARSE = 1.5  # in bits, as above
 _WAIT_AFTER_SPARSE = 8  # times the work of the attempts that were given up
@@ -93,7 +93,8 @@ class ExactEngines:
         memory, work = self._rest.memory, self._earlier.work + work_done
         if work_done - self._listed_at > _WORK_PER_SLOT_LISTED * memory.slots:
             self._entries, self._listed_at = memory.dear_entries(int(work / _DEAR_ENTRIES)), work_done
-        progress = self._earlier.after(*min(self.searches.values(), key=lambda search: search.log_left).account())
+        shares = shares_of(self.searches.values())
+        progress = self._earlier.after(*max(shares, key=shares.__getitem__).account())
         priorities = self.searches[Style.STRUCTURE].priorities
         return replace(progress, entries=self._entries, priorities=priorities, log2_cost=self._followed_cost, work=work)
 
@@ -137,9 +138,7 @@ class ExactEngines:
         linear = self._linear if work_done > _WORK_BEFORE_LINEAR else None
         others: dict[Task, float] = {each: each.share for each in (narrowing, self._sparse_narrowing, linear) if each}
         if self._sparse:
-            others[self._sparse] = _SPARSE_SHARE * math.sqrt(
-                _SPARSE_PATIENCE / max(self._sparse.work, _SPARSE_PATIENCE)
-            )
+            others[self._sparse] = _SPARSE_SHARE * policy.faded(self._sparse.work, _SPARSE_PATIENCE)
         return shares | {task: share for task, share in others.items() if not task.finished}
 
     def review(self, work_done: float) -> None:

@@ -3,12 +3,14 @@
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
 from satcount import numbers
+from satcount.cnf.codes import direct_encoding
 from satcount.cnf.formula import Formula
 from satcount.cnf.preprocess import Structure
 from satcount.kernels.exact.counter import Problem
-from satcount.kernels.exact.forward_checking import MOST_VARIABLES, ForwardChecking
+from satcount.kernels.exact.forward_checking import LANES, MOST_VARIABLES, ForwardChecking
 from satcount.methods.exact.setting import roles_of
 from satcount.methods.exact.weights import as_real, from_real
 from satcount.options.run import SEED
@@ -19,6 +21,8 @@ from satcount.schedule.task import Task
 METHOD = "forward-checking"
 
 _BINARIES_PER_LONG_CLAUSE = 1  # at least
+_MOST_BYTES = 32_000_000  # of its rows: larger ones are slow
+_MOST_RECODED_LITERALS = 60_000
 _HOPELESS_WORK, _TRIAL_WORK = 1e15, 30e6  # it gives up on such a forecast, after this work
 _LEAST_LEFT = 0.1  # of the work done
 _LEAST_MODEL_WORK = 20
@@ -26,17 +30,26 @@ _UNFINISHED = "These are the models that forward checking listed before the run 
 
 
 def forward_checking(formula: Formula, structure: Structure, run: Run) -> Task | None:
-    """Preprocessing can turn binary clauses into longer ones, so it takes whichever form has fewer of those."""
-    best = min(structure, Structure.unchanged(formula), key=lambda each: _long_clauses(each.formula))
-    reduced, long_clauses = best.formula, _long_clauses(best.formula)
-    is_suited = len(reduced.clauses) - long_clauses >= _BINARIES_PER_LONG_CLAUSE * long_clauses
-    if not is_suited or reduced.variables > MOST_VARIABLES or reduced.has_whole_weights:
-        return None
-    return Listing(best, run) if reduced.has_chances else None
+    """It takes the form with the fewest long clauses: preprocessing can make those, and a direct encoding has few."""
+    forms = [structure, Structure.unchanged(formula)]
+    is_small = formula.variables <= MOST_VARIABLES and len(formula.clauses.literals) <= _MOST_RECODED_LITERALS
+    if is_small and not _is_suited(formula, run) and (direct := direct_encoding(formula)):
+        forms.append(Structure.unchanged(direct, forms[-1].support))
+    suited = [form for form in forms if _is_suited(form.formula, run)]
+    return Listing(min(suited, key=lambda form: len(_long_lengths(form.formula))), run) if suited else None
 
 
-def _long_clauses(formula: Formula) -> int:
-    return int(np.count_nonzero(formula.clauses.lengths > 2))
+def _is_suited(formula: Formula, run: Run) -> bool:
+    if formula.variables > MOST_VARIABLES or formula.has_whole_weights or not formula.has_chances:
+        return False
+    lengths = np.sort(_long_lengths(formula))[::-1]
+    vectors = (1 + lengths[::LANES]).sum() + 2 * formula.variables // LANES + 1  # of a row of clause_planes.h
+    fits = 3 * formula.variables * vectors * LANES // 8 <= min(_MOST_BYTES, run.memory_bytes // 4)
+    return fits and len(formula.clauses) - len(lengths) >= _BINARIES_PER_LONG_CLAUSE * len(lengths)
+
+
+def _long_lengths(formula: Formula) -> NDArray[np.int64]:
+    return formula.clauses.lengths[formula.clauses.lengths > 2]
 
 
 class Listing(Task):

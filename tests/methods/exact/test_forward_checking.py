@@ -7,6 +7,7 @@ from dataclasses import replace
 import pytest
 
 import satcount
+from satcount.cnf.codes import direct_encoding
 from satcount.cnf.preprocess import Structure, preprocess
 from satcount.kernels.stop import Stop
 from satcount.methods.exact.forward_checking import Listing
@@ -54,6 +55,57 @@ def queens(size):
 def test_queens_span_many_words():
     result = satcount.count(queens(11), method="forward-checking", jobs=1)
     assert (result.count, result.guarantee, result.method) == (2680, "exact", "forward-checking")
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_hard_constraint_problem_of_several_groups_agrees_with_search(seed):
+    """Kernels of a digraph: a vertex is chosen just if none of its attackers is."""
+    rng, size = random.Random(seed), 280
+    chosen = set(rng.sample(range(1, size + 1), 70))
+    clauses = []
+    for vertex in range(1, size + 1):
+        others = [v for v in range(1, size + 1) if v != vertex and not {v, vertex} <= chosen]
+        attackers = {*rng.sample(others, rng.randint(2, 7)), *([] if vertex in chosen else rng.sample([*chosen], 1))}
+        clauses += [[vertex, *attackers], *([-vertex, -other] for other in attackers)]
+    expected = satcount.count(clauses, method="exact", simplify=False, jobs=1).count
+    assert listed(Structure.unchanged(formula_of(size, clauses))).value == expected > 0
+
+
+def coded_colourings(edges, vertices, colours, bits):
+    def differs(vertex, colour):
+        return [(-1) ** (colour >> bit & 1) * (vertex * bits + bit + 1) for bit in range(bits)]
+
+    unused = [differs(vertex, colour) for vertex in range(vertices) for colour in range(colours, 2**bits)]
+    return unused + [differs(a, colour) + differs(b, colour) for a, b in edges for colour in range(colours)]
+
+
+def test_a_logarithmic_encoding_is_undone():
+    cycle = coded_colourings([(vertex, (vertex + 1) % 7) for vertex in range(7)], 7, 5, 3)
+    result = satcount.count(cycle, method="forward-checking", jobs=1)
+    assert (result.count, result.method) == (4**7 - 4, "forward-checking")
+
+
+def test_a_direct_encoding_keeps_weights_projections_and_other_clauses():
+    recoded = 0
+    for seed in range(150):
+        rng = random.Random(seed)
+        clauses = coded_colourings([(vertex, (vertex + 1) % 6) for vertex in range(6)], 6, rng.randint(3, 4), 2)
+        clauses += [[13, *clause] for clause in rng.sample(clauses, rng.randint(0, 1))]
+        clauses += [
+            *some(rng, 13, 1, 1),
+            *some(rng, 13, 2, 1),
+            *some(rng, 13, 4, 1),
+            [-1, 2, -3, 4, 5, -6],
+            [-13, 1, 2],
+        ]
+        shown = rng.sample(range(1, 14), 7) if seed % 2 else None
+        weights = {v: (rng.uniform(0.1, 3), 0.7) for v in shown or range(1, 14)} if seed % 3 else None
+        formula = formula_of(13, clauses, shown=shown, weights=weights)
+        if direct := direct_encoding(formula):
+            recoded += 1
+            found = listed(Structure.unchanged(direct, Structure.unchanged(formula).support))
+            assert float(found.value) == pytest.approx(brute_force(formula), rel=1e-12), seed
+    assert recoded > 80
 
 
 def injections(shown_rows, size=7):
