@@ -18,9 +18,6 @@ SANITIZED = os.environ.get("SATCOUNT_SANITIZED") == "1"  # by tools/sanitize.py
 STAGE = Path("build", "checked" if CHECKED else "fast")
 SANITIZERS = ["-fsanitize=address,undefined,float-cast-overflow"]
 
-# -O3 makes these no faster, and their build a sixth slower.
-WITHOUT_VECTORS = ("._shared", ".extraction", ".causes", ".compilers")
-
 
 class BuildKernels(build_ext):
     def finalize_options(self):
@@ -31,15 +28,29 @@ class BuildKernels(build_ext):
         msvc = self.compiler.compiler_type == "msvc"
         flags = ["/O2", "/std:c++17"] if msvc else ["-O3", "-g0", "-std=c++17", "-fno-math-errno", "-ffp-contract=off"]
         if SANITIZED:  # Python's own flags make signed overflow wrap, which would hide it
-            flags += [*SANITIZERS, "-O1", "-g1", "-fno-omit-frame-pointer", "-fno-wrapv", "-D_GLIBCXX_ASSERTIONS"]
+            flags += [*SANITIZERS, "-O1", "-g1", "-fno-omit-frame-pointer", "-fno-wrapv"]
+        if CHECKED or SANITIZED:
+            flags.append("-D_GLIBCXX_ASSERTIONS")
+        if not msvc:
+            flags += ["-include", self.precompiled(SOURCES / "prelude.h", flags)]
         for extension in self.extensions:
-            is_plain = not (msvc or SANITIZED) and extension.name.endswith(WITHOUT_VECTORS)
-            extension.extra_compile_args = [*flags, "-O2"] if is_plain else flags
+            extension.extra_compile_args = flags
             extension.extra_link_args = SANITIZERS if SANITIZED else []
             if CHECKED:
                 forbid_dangling_references(Path(extension.sources[0]))
         self.extensions.sort(key=source_bytes, reverse=True)  # so that no core is left with a long one at the end
         super().build_extensions()
+
+    def precompiled(self, header, flags):
+        """The path of a copy, beside which the compiler finds the compiled form."""
+        folder = Path(self.build_temp)
+        folder.mkdir(parents=True, exist_ok=True)
+        source = shutil.copyfile(header, folder / f"{header.stem}.cpp")
+        [compiled] = self.compiler.compile(
+            [str(source)], self.build_temp, extra_preargs=["-x", "c++-header"], extra_postargs=flags
+        )
+        Path(compiled).replace(folder / f"{header.name}.gch")
+        return str(shutil.copyfile(header, folder / header.name))
 
 
 def source_bytes(extension):
@@ -89,7 +100,6 @@ def kernel(copy, source):
         [copy.as_posix()],
         depends=headers_of(source),
         include_dirs=[SOURCES.as_posix()],
-        define_macros=[("_GLIBCXX_ASSERTIONS", "1")] if CHECKED else [],
         language="c++",
     )
 

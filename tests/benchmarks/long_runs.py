@@ -1,6 +1,7 @@
 """What a checkpoint costs and saves, and how good the forecast is. It gives the figures of docs/benchmarks.md.
 
     python tests/benchmarks/long_runs.py kills FILE [OPTION ...]      the run unbroken, and killed five times
+    python tests/benchmarks/long_runs.py cost FILE [OPTION ...]       the run with and without a checkpoint; on Linux
     python tests/benchmarks/long_runs.py forecast FILE [OPTION ...]   the forecast at a quarter of the run
 
 The options are satcount's. Choose an epsilon that makes the run long.
@@ -16,12 +17,12 @@ import tempfile
 from contextlib import suppress
 
 KILLS = 5
+COMMAND = [sys.executable, "-m", "satcount", "-j", "1", "-t", "0", "--format", "json"]
 
 
 def run(arguments, seconds=None):
     """The answer, or None if it was killed after so many seconds. And its CPU time."""
-    before = sum(os.times()[2:4])
-    command, answer = [sys.executable, "-m", "satcount", "-j", "1", "-t", "0", "--format", "json", *arguments], None
+    before, command, answer = sum(os.times()[2:4]), [*COMMAND, *arguments], None
     with suppress(subprocess.TimeoutExpired):
         answer = json.loads(subprocess.run(command, stdout=subprocess.PIPE, timeout=seconds).stdout)
     return answer, sum(os.times()[2:4]) - before
@@ -30,18 +31,24 @@ def run(arguments, seconds=None):
 def kills(arguments):
     unbroken, whole = run(arguments)
     with tempfile.TemporaryDirectory() as folder:
-        kept, keeping = run([*arguments, "--checkpoint", f"{folder}/kept"])
         moments = sorted(random.Random(1).uniform(0, unbroken["seconds"]) for _ in range(KILLS))
         lives = [*(moment - before for before, moment in itertools.pairwise([0, *moments])), None]
         answers, times = zip(
             *(run([*arguments, "--checkpoint", f"{folder}/killed"], life) for life in lives), strict=True
         )
+    verdict = "the same" if unbroken["count"] == answers[-1]["count"] else "ANOTHER"
+    print(f"{unbroken['method']}, {whole:.1f} s; killed {sum(times) / whole:.2f} times that; {verdict} count")
+
+
+def cost(arguments):
+    """The two runs share one core, so that a change in the machine's speed meets both."""
+    os.sched_setaffinity(0, {random.choice([*os.sched_getaffinity(0)])})
+    with tempfile.TemporaryDirectory() as folder:
+        commands = [[*COMMAND, *arguments, *more] for more in ([], ["--checkpoint", f"{folder}/kept"])]
+        children = [subprocess.Popen(command, stdout=subprocess.DEVNULL) for command in commands]
+        plain, keeping = (sum(os.wait4(child.pid, 0)[2][:2]) for child in children)
         size = os.path.getsize(f"{folder}/kept")
-    is_same = unbroken["count"] == kept["count"] == answers[-1]["count"]
-    print(
-        f"{unbroken['method']}, {whole:.1f} s; with a checkpoint {keeping / whole:.3f} times that, in {size:,} "
-        f"bytes; killed {sum(times) / whole:.2f} times; {'the same' if is_same else 'ANOTHER'} count"
-    )
+    print(f"{plain:.1f} s; with a checkpoint {keeping / plain:.3f} times that, in {size:,} bytes")
 
 
 def forecast(arguments):
@@ -52,4 +59,4 @@ def forecast(arguments):
 
 
 if __name__ == "__main__":
-    {"kills": kills, "forecast": forecast}[sys.argv[1]](sys.argv[2:])
+    {"kills": kills, "cost": cost, "forecast": forecast}[sys.argv[1]](sys.argv[2:])
