@@ -15,6 +15,9 @@ public:
     bool failed = false;  // the projections that it has met outgrew the memory
     u64 models = 0;       // told apart by the shown variables
     Real total;           // their weight
+    u64 branchings = 0;
+    double done = 0;             // the share of the tree, if all literals of a clause had subtrees of one size
+    std::vector<double> shares;  // of the tree, below each node that waits
 
     ForwardChecking(const Cnf& cnf, u64 seed, i64 memory_bytes)
         : planes(cnf, budget.work),
@@ -40,8 +43,22 @@ public:
         return shares.empty() || failed;
     }
 
-    // The share of the tree that is done, if all literals of a clause had subtrees of one size.
-    double progress() const { return done; }
+    // The true literals of a node that waits.
+    Literals literals_of(size_t node) const {
+        Literals literals;
+        const Lanes* falses = &states[node * planes.row_size + planes.literals_at];
+        for (u32 at = 0; at < shown.size(); ++at)
+            falses[at].each([&](u32 lane) { literals.push_back((LANES * at + lane) ^ 1); });
+        return literals;
+    }
+
+    // Puts back a node of an earlier search of this formula, on top of those that wait.
+    void add_node(const Literals& literals, double share) {
+        Lanes* state = &states[shares.size() * planes.row_size];
+        std::fill_n(state, planes.row_size, Lanes());
+        for (Literal literal : literals) planes.assign(state, state, literal);
+        shares.push_back(share);
+    }
 
 private:
     static constexpr u64 BRANCHINGS_PER_MODEL = 30;  // with fewer, dead ends are too rare for scores to pay
@@ -49,16 +66,13 @@ private:
 
     const ClausePlanes planes;
     ClauseChoice chooser;
-    std::vector<Lanes> shown;    // the positive literal of each such variable
-    std::vector<Lanes> states;   // a stack of the nodes that wait, one row each
-    std::vector<double> shares;  // of the tree, below each of them
+    std::vector<Lanes> shown;   // the positive literal of each such variable
+    std::vector<Lanes> states;  // a stack of the nodes that wait, one row each
     Literals units;
     std::vector<std::pair<Literal, Real>> weights;
     std::vector<Key> seen;  // where variables are hidden: the hashes of the projections met so far
     const u64 salt;
     const size_t most_seen;
-    u64 branchings = 0;
-    double done = 0;
 
     // The unit clauses, and the negations of the literals that fail by themselves. If these are consistent, every node
     // extends to a model of the binary clauses.

@@ -20,15 +20,26 @@ cdef extern from "exact/forward_checking.h" namespace "exact" nogil:
     cdef cppclass CForwardChecking "exact::ForwardChecking":
         Budget budget
         bint failed
-        u64 models
+        u64 models, branchings
+        double done
+        vector[double] shares
         Real total
         CForwardChecking(const Cnf&, u64 seed, i64 memory_bytes) except +
         void set_weight(u32 literal, Real weight) except +
         bint advance() except +
-        double progress()
+        vector[u32] literals_of(size_t node) except +
+        void add_node(const vector[u32]& literals, double share) except +
 
 LANES = CLANES
 MOST_VARIABLES = 2048  # the closures take quadratic memory
+
+
+cdef Real real_of(number) except *:
+    cdef vector[u32] words
+    cdef Real real
+    pack(number, True, words)
+    real.unpack(words.data(), words.size(), False)
+    return real
 
 
 cdef class ForwardChecking:
@@ -44,14 +55,10 @@ cdef class ForwardChecking:
 
     def set_weights(self, u32 variable, weights):
         """Of a shown variable, when true and when false. Each is a float and an exponent of 2."""
-        cdef vector[u32] words
-        cdef Real weight
         if not 0 < variable <= self.variables:
             raise ValueError("there is no such variable")
         for side in range(2):
-            pack(weights[side], True, words)
-            weight.unpack(words.data(), words.size(), False)
-            self.search.get().set_weight(2 * variable + side, weight)
+            self.search.get().set_weight(2 * variable + side, real_of(weights[side]))
 
     def advance(self, i64 work, Stop stop not None):
         """True once it has ended or failed."""
@@ -62,6 +69,22 @@ cdef class ForwardChecking:
             has_ended = search.advance()
         stop.check()
         return has_ended
+
+    def state(self):
+        """Plain data for `resume`. It lacks the projections that were met, so no variable may be hidden."""
+        cdef CForwardChecking* search = self.search.get()
+        nodes = [(search.literals_of(node), search.shares[node]) for node in range(search.shares.size())]
+        return nodes, search.models, self.total(), search.branchings, search.done
+
+    def resume(self, nodes, u64 models, total, u64 branchings, double done):
+        cdef CForwardChecking* search = self.search.get()
+        search.shares.clear()
+        for depth, (literals, share) in enumerate(nodes):
+            # Each branch on the way to a node has set a variable, which bounds the stack.
+            check_limit(depth, len({literal // 2 for literal in literals} - {0}), "the depth of a node")
+            check_limit(max(literals) // 2, self.variables, "a node's variable")
+            search.add_node(literals, share)
+        search.models, search.total, search.branchings, search.done = models, real_of(total), branchings, done
 
     def total(self):
         """The weight of the models so far."""
@@ -83,4 +106,4 @@ cdef class ForwardChecking:
 
     @property
     def progress(self):
-        return self.search.get().progress()
+        return self.search.get().done

@@ -65,6 +65,12 @@ class Listing(Task):
         self._stop, self._finding, self._progress = run.stop, Estimate(METHOD), 0.0
         self._log_heaviest = numbers.log_of(formula.multiplier) + formula.log_weights().reshape(-1, 2).max(axis=1).sum()
         self._least_work = 0.0  # in all, to list as many models as other tasks have shown that there are
+        self._journal, self._earlier_work = None if formula.hides_some else run.journal, 0.0
+        if journal := self._journal:
+            self._key = journal.fingerprint((METHOD, formula.content(), structure.support))
+            if journal.spare_searches and (saved := journal.searches.get(self._key)):
+                search.resume(*saved["state"])
+                self._earlier_work = saved["work"]
 
     def advance(self, work: float) -> None:
         search = self._search
@@ -78,6 +84,9 @@ class Listing(Task):
         elif total:
             self._finding = Estimate.at_least(numbers.log_of(total), METHOD, _UNFINISHED)
         self.finished = has_ended or (self.work > _TRIAL_WORK and self.work_left() > _HOPELESS_WORK)
+        work = self._earlier_work + self.work
+        if self._journal and work > self._journal.searches.get(self._key, {"work": _TRIAL_WORK})["work"]:
+            self._journal.searches[self._key] = {"work": work, "state": search.state()}
 
     def finding(self) -> Estimate:
         return self._finding
@@ -87,8 +96,9 @@ class Listing(Task):
             self._least_work = _LEAST_MODEL_WORK * math.exp(min(finding.log_lower - self._log_heaviest, 100))
 
     def work_left(self) -> float:
-        by_progress = self.work * max(1 / self._progress - 1, _LEAST_LEFT) if self._progress else math.inf
-        return max(by_progress, self._least_work - self.work)
+        work = self._earlier_work + self.work
+        by_progress = work * max(1 / self._progress - 1, _LEAST_LEFT) if self._progress else math.inf
+        return max(by_progress, self._least_work - work)
 
     def close(self) -> None:
         self._search, self.finished = None, True

@@ -11,6 +11,8 @@ from satcount.cnf.codes import direct_encoding
 from satcount.cnf.preprocess import Structure, preprocess
 from satcount.kernels.stop import Stop
 from satcount.methods.exact.forward_checking import Listing
+from satcount.schedule.journal import Journal
+from satcount.schedule.plain_data import as_json, from_json
 from support.closed_forms import exactly_one, pairs
 from support.formulas import brute_force, formula_of, random_clauses
 from support.runs import run_with
@@ -69,6 +71,20 @@ def test_a_hard_constraint_problem_of_several_groups_agrees_with_search(seed):
         clauses += [[vertex, *attackers], *([-vertex, -other] for other in attackers)]
     expected = satcount.count(clauses, method="exact", simplify=False, jobs=1).count
     assert listed(Structure.unchanged(formula_of(size, clauses))).value == expected > 0
+
+
+@pytest.mark.parametrize("weights", [None, {1: (2.5, 1), 40: (0.25, 3)}])
+def test_it_goes_on_from_a_checkpoint_wherever_it_was(weights, monkeypatch):
+    structure, journal = Structure.unchanged(formula_of(81, queens(9), weights=weights)), Journal()
+    lives, expected = [], listed(structure).value
+    monkeypatch.setattr("satcount.methods.exact.forward_checking._TRIAL_WORK", 0)
+    while not (lives and lives[-1].finished) and len(lives) < 100:
+        journal = Journal((), from_json(as_json(journal.searches), {}))
+        journal.spare_searches = True
+        lives.append(Listing(structure, replace(run_with(), journal=journal)))
+        lives[-1].advance(30_000)
+    assert len(lives) > 10
+    assert lives[-1].finding().value == pytest.approx(expected)
 
 
 def coded_colourings(edges, vertices, colours, bits):
