@@ -8,7 +8,6 @@
  * beforehand.
  */
 #pragma once
-#include <cstring>
 #include <iterator>
 
 #include "projection/lanes.h"
@@ -16,12 +15,6 @@
 #include "vectorised.h"
 
 namespace projection {
-
-#if defined(__GNUC__)  // which would split a `Lanes` that a loop carries into its words
-typedef u64 Vector __attribute__((vector_size(sizeof(Lanes)), may_alias));
-#else
-using Vector = Lanes;
-#endif
 
 /* The formula in the order of its prefixes. Variable k of the order, from 0, has the literals 2k and 2k + 1. */
 struct Prefixes {
@@ -143,18 +136,16 @@ private:
 
     /* The lanes in which a clause of the prefix up to `last` has no other true literal. */
     Lanes needing(Literal literal, const Lanes* rows, u32 last, i64& work) const {
-        Vector needed{};
+        Lanes needed;
         const u32 *const first = prefixes.rests[literal].data(), *at = first;
         while (*at <= last) {
-            Vector satisfied{};
+            Lanes satisfied;
             const u32* const end = at + 2 + at[1];
-            for (at += 2; at < end; at++) satisfied |= (const Vector&)rows[*at >> 1] ^ (const Vector&)signs[*at & 1];
+            for (at += 2; at < end; at++) satisfied |= rows[*at >> 1] ^ signs[*at & 1];
             needed |= ~satisfied;
         }
         work += 2 + 3 * (at - first) / 4;
-        Lanes lanes;
-        std::memcpy(&lanes.words, &needed, sizeof needed);
-        return lanes;
+        return needed;
     }
 
     SATCOUNT_VECTORISED void extend(i64 sheet, u32 variable, const Course& course) {

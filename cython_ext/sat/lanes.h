@@ -9,30 +9,35 @@ constexpr int LANES = 256;
 
 struct alignas(32) Lanes {
     static constexpr int WORDS = LANES / 64;
-#if defined(__GNUC__)
-    typedef u64 Words __attribute__((vector_size(32)));
-    Words words = {};
-
-    Lanes operator~() const { return {~words}; }
-    Lanes operator&(const Lanes& other) const { return {words & other.words}; }
-    Lanes operator|(const Lanes& other) const { return {words | other.words}; }
-    Lanes operator^(const Lanes& other) const { return {words ^ other.words}; }
-#else
     u64 words[WORDS] = {};
 
-    Lanes operator~() const {
-        return of([&](int at) { return ~words[at]; });
+#if defined(__GNUC__)
+    // Compilers would split loops over the words. No member has this type, since functions of different instruction
+    // sets would pass it differently.
+    typedef u64 Vector __attribute__((vector_size(32), may_alias));
+#define SATCOUNT_BY_LANES(operation)                                               \
+    Lanes operator operation(const Lanes& other) const {                           \
+        Lanes lanes;                                                               \
+        *(Vector*)&lanes = *(const Vector*)this operation * (const Vector*)&other; \
+        return lanes;                                                              \
     }
-    Lanes operator&(const Lanes& other) const {
-        return of([&](int at) { return words[at] & other.words[at]; });
-    }
-    Lanes operator|(const Lanes& other) const {
-        return of([&](int at) { return words[at] | other.words[at]; });
-    }
-    Lanes operator^(const Lanes& other) const {
-        return of([&](int at) { return words[at] ^ other.words[at]; });
+#else
+#define SATCOUNT_BY_LANES(operation)                                            \
+    Lanes operator operation(const Lanes& other) const {                        \
+        return of([&](int at) { return words[at] operation other.words[at]; }); \
     }
 #endif
+    SATCOUNT_BY_LANES(&)
+    SATCOUNT_BY_LANES(|)
+    SATCOUNT_BY_LANES(^)
+#undef SATCOUNT_BY_LANES
+    Lanes operator~() const {
+        return *this ^ Lanes {
+            {
+                ~u64(0), ~u64(0), ~u64(0), ~u64(0)
+            }
+        };
+    }
 
     static Lanes all(bool value) {
         return of([&](int) { return 0 - u64(value); });
