@@ -1,6 +1,7 @@
 // Where forward checking branches. A clause is like a variable of a constraint problem, whose values are its open
 // literals. A literal's score grows with the short clauses that it would shorten. Among the shortest clauses, the
 // choice is the one whose literals have the highest geometric mean of scores, so that all of its branches end soon.
+// Where no clause is short, or scores would not pay, the choice is the clause with the most conflicts for its size.
 #pragma once
 #include <cmath>
 #include <utility>
@@ -22,9 +23,12 @@ public:
           listed(LONGEST * LANES * sizes.size() + literal_bound),
           distinct(literal_bound),
           scores(literal_bound),
-          stamps(literal_bound) {}
+          stamps(literal_bound),
+          conflicts(LANES * sizes.size(), 1) {}
 
-    // Every clause of the state is satisfied or has two open literals. Unless it `is_choosy`, any shortest one will do.
+    void blame(size_t group, const Lanes& failed) { ++conflicts[group * LANES + failed.lowest()]; }
+
+    // Every clause of the state is satisfied or has two open literals. Unless it `is_choosy`, it scores nothing.
     Choice choose(const Lanes* state, bool is_choosy) {
         Lanes any_open;
         for (size_t at = 0; at < sizes.size(); ++at) {
@@ -35,7 +39,7 @@ public:
         }
         if (!any_open) return {};
         const u32 longest = is_choosy ? list_candidates(state) : 0;
-        if (!longest || ends[longest] == listed.data()) return of_shortest_clause(state);
+        if (!longest || ends[longest] == listed.data()) return by_conflicts(state);
         score_candidates(state, ends[longest]);
 
         const Literal* clause = nullptr;
@@ -63,6 +67,7 @@ private:
     std::vector<float> scores;                          // by literal, from the last node that scored it
     std::vector<u64> stamps;
     u64 stamp = 0;
+    std::vector<u64> conflicts;  // by group and lane
 
     // Gives their largest size.
     u32 list_candidates(const Lanes* state) {
@@ -132,20 +137,25 @@ private:
                                   : std::sqrt(std::sqrt(most)) / 2};
     }
 
-    Choice of_shortest_clause(const Lanes* state) {
+    // Boussemart's dom/wdeg. If there are short clauses, it looks only at those.
+    Choice by_conflicts(const Lanes* state) {
+        u32 best = 0, ways = 0;
+        float most = 0;
+        auto consider = [&](size_t at, u32 lane, u32 size) {
+            const float merit = float(conflicts[at * LANES + lane]) / float(size);
+            if (merit > most) most = merit, best = u32(at) * LANES + lane, ways = size;
+        };
         for (u32 size = 2; size <= LONGEST; ++size)
-            for (size_t at = sizes.size(); at-- > 0;)
-                if (sizes[at][size]) {
-                    planes.list_open(state, planes.groups[at], sizes[at][size].lowest(), listed.data());
-                    return {listed[0], size};
-                }
-        Choice choice;
-        for (const ClausePlanes::Group& group : planes.groups)
-            (~state[group.satisfied]).each([&](u32 lane) {
-                const u32 open = u32(planes.list_open(state, group, lane, listed.data()) - listed.data());
-                if (!choice.ways || open < choice.ways) choice = {listed[0], open};
+            for (size_t at = 0; at < sizes.size(); ++at)
+                (sizes[at][size] & ~sizes[at][size - 1]).each([&](u32 lane) { consider(at, lane, size); });
+        const bool has_short = ways;
+        for (size_t at = 0; at < sizes.size() && !has_short; ++at)
+            (~state[planes.groups[at].satisfied]).each([&](u32 lane) {
+                consider(at, lane,
+                         u32(planes.list_open(state, planes.groups[at], lane, listed.data()) - listed.data()));
             });
-        return choice;
+        planes.list_open(state, planes.groups[best / LANES], best % LANES, listed.data());
+        return {listed[0], ways};
     }
 };
 

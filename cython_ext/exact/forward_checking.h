@@ -111,7 +111,7 @@ private:
             for (; round < last; ++round) planes.assign(state, state, *round, 0, planes.literals_at);
             for (const ClausePlanes::Group& group : planes.groups) {
                 const auto [empty, single] = planes.at_most<1>(state, group);
-                if (empty) return false;
+                if (empty) return chooser.blame(&group - planes.groups.data(), empty), false;
                 (single & ~state[group.satisfied]).each([&](u32 lane) {
                     last = planes.list_open(state, group, lane, last);
                 });
