@@ -49,4 +49,5 @@ cdef class Descent:
 
     cdef int repair(self, i32 agreed) except -1 nogil
     cdef i32 mending_literal(self, i32 code) noexcept nogil
+    cdef inline i32 open_if_broken(self, const i32* literals, i64 size) noexcept nogil
     cdef bint ask_oracle(self, bint adopt) except -1

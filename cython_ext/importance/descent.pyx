@@ -4,7 +4,7 @@ from libc.math cimport INFINITY, exp, log
 from libcpp.vector cimport vector
 
 from satcount.kernels.sat.propagation cimport Propagator
-from satcount.kernels.sat.rows cimport row_begin, row_end
+from satcount.kernels.sat.rows cimport IntRows, row_begin, row_size
 from satcount.kernels.common cimport decode, i8, i32, i64, u64
 from satcount.kernels.stop cimport Stop
 
@@ -107,30 +107,35 @@ cdef class Descent:
 
     cdef i32 mending_literal(self, i32 code) noexcept nogil:
         """An open literal of a clause that this true literal broke, or 0. Propagation has mended the clauses of two."""
-        cdef const i8* values = self.values.data()
-        cdef const i8* witness = self.witness.data()
-        cdef i32* at = row_begin(&self.propagator.pairs, code)
-        cdef i32* end = row_end(&self.propagator.pairs, code)
-        cdef i32 found
+        cdef IntRows* clauses = &self.propagator.clauses
+        cdef i32 found, clause
         cdef i64 i
-        self.propagator.visits += end - at
-        while at < end:
-            # Twice the assignment plus the witness is positive just where the overwritten witness is true.
-            if 2 * values[at[0]] + witness[at[0]] < 0 and 2 * values[at[1]] + witness[at[1]] < 0:
-                return at[0]
-            at += 2
+        for i in range(self.propagator.pairs.starts[code], self.propagator.pairs.starts[code + 1], 2):
+            found = self.open_if_broken(&self.propagator.pairs.items[i], 2)
+            if found:
+                return found
+        for i in range(self.propagator.triples.starts[code], self.propagator.triples.starts[code + 1], 3):
+            found = self.open_if_broken(&self.propagator.triples.items[i], 3)
+            if found:
+                return found
         for i in range(self.propagator.shortened.starts[code], self.propagator.shortened.starts[code + 1]):
-            at = row_begin(&self.propagator.clauses, self.propagator.shortened.items[i])
-            end = row_end(&self.propagator.clauses, self.propagator.shortened.items[i])
-            self.propagator.visits += end - at
-            found = 0
-            while at < end and 2 * values[at[0]] + witness[at[0]] < 0:
-                if not values[at[0]]:
-                    found = at[0]
-                at += 1
-            if at == end:
+            clause = self.propagator.shortened.items[i]
+            found = self.open_if_broken(row_begin(clauses, clause), row_size(clauses, clause))
+            if found:
                 return found
         return 0
+
+    cdef inline i32 open_if_broken(self, const i32* literals, i64 size) noexcept nogil:
+        """The first open literal, if the witness makes none of them true once the assignment overwrites it. Else 0."""
+        cdef i32 found = 0
+        cdef i64 i
+        self.propagator.visits += size
+        for i in range(size):
+            if 2 * self.values[literals[i]] + self.witness[literals[i]] >= 0:
+                return 0
+            if not found and not self.values[literals[i]]:
+                found = literals[i]
+        return found
 
     cdef bint ask_oracle(self, bint adopt) except -1:
         cdef const i8[::1] model

@@ -286,6 +286,9 @@ cdef class SearchSampler(Descent):
         for i in range(self.propagator.pairs.starts[code], self.propagator.pairs.starts[code + 1], 2):
             all_fail = self.fails(self.propagator.pairs.items[i]) * self.fails(self.propagator.pairs.items[i + 1])
             multiply(&product, &log_product, 1 - all_fail)
+        for i in range(self.propagator.triples.starts[code], self.propagator.triples.starts[code + 1], 3):
+            at = &self.propagator.triples.items[i]
+            multiply(&product, &log_product, 1 - self.fails(at[0]) * self.fails(at[1]) * self.fails(at[2]))
         for i in range(self.propagator.shortened.starts[code], self.propagator.shortened.starts[code + 1]):
             at = row_begin(&self.propagator.clauses, self.propagator.shortened.items[i])
             end = row_end(&self.propagator.clauses, self.propagator.shortened.items[i])

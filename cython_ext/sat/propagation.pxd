@@ -16,6 +16,7 @@ cdef class Propagator:
     cdef IntRows clauses        # as codes, without repeated literals and tautologies; units and empty ones too
     cdef IntRows implied        # by literal: the other literal of each clause of two that it falsifies
     cdef IntRows pairs          # by literal: the other two literals of each clause of three that it falsifies
+    cdef IntRows triples        # by literal: the other three literals of each clause of four that it falsifies
     cdef IntRows shortened      # by literal: the longer clauses that it shortens
     cdef vector[i32] resume   # by clause: where the last search for an open literal ended
 

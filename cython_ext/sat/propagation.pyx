@@ -8,7 +8,7 @@ from libc.string cimport memset
 from libcpp.vector cimport vector
 
 from satcount.kernels.common cimport encode, i8, i32, i64
-from satcount.kernels.sat.rows cimport allot, enter, row_begin, row_end, row_size
+from satcount.kernels.sat.rows cimport IntRows, allot, enter, row_begin, row_end, row_size
 
 cdef enum:
     NO_NEWS = 0
@@ -41,27 +41,27 @@ cdef class Propagator:
             self.index()
 
     cdef int index(self) except -1 nogil:
-        cdef i64 clause, size, i
+        cdef i64 clause, size, i, step
         cdef int sweep
+        cdef IntRows* rows
         cdef i32* literals
         self.implied.starts.assign(2 * self.variables + 3, 0)
-        self.pairs.starts = self.implied.starts
-        self.shortened.starts = self.implied.starts
+        self.pairs.starts = self.triples.starts = self.shortened.starts = self.implied.starts
         self.resume.assign(self.clauses.size(), 0)
         for sweep in range(2):
             for clause in range(self.clauses.size()):
                 literals, size = row_begin(&self.clauses, clause), row_size(&self.clauses, clause)
+                rows = &self.implied if size == 2 else &self.pairs if size == 3 else &self.triples
                 for i in range(size):
-                    if size == 2:
-                        enter(&self.implied, literals[i] ^ 1, literals[1 - i], sweep == 0)
-                    elif size == 3:
-                        enter(&self.pairs, literals[i] ^ 1, literals[(i + 1) % 3], sweep == 0)
-                        enter(&self.pairs, literals[i] ^ 1, literals[(i + 2) % 3], sweep == 0)
-                    elif size > 3:
+                    if size > 4:
                         enter(&self.shortened, literals[i] ^ 1, <i32>clause, sweep == 0)
+                        continue
+                    for step in range(i + 1, i + size):
+                        enter(rows, literals[i] ^ 1, literals[step if step < size else step - size], sweep == 0)
             if sweep == 0:
                 allot(&self.implied)
                 allot(&self.pairs)
+                allot(&self.triples)
                 allot(&self.shortened)
         return 0
 
@@ -84,7 +84,7 @@ cdef class Propagator:
         cdef i32* end
         cdef i32 head = self.assigned, tail = self.assigned, forced
         cdef i64 visits = 0
-        cdef int both
+        cdef int total  # of a clause's other values, which shows whether all of them, or all but an open one, are false
         cdef bint consistent = True
         values[code], values[code ^ 1], trail[tail] = 1, -1, code
         tail += 1
@@ -107,13 +107,24 @@ cdef class Propagator:
             at, end = row_begin(&self.pairs, code), row_end(&self.pairs, code)
             visits += end - at
             while at < end and consistent:
-                both = values[at[0]] + values[at[1]]
-                if both == -1:
+                total = values[at[0]] + values[at[1]]
+                if total == -1:
                     forced = at[0] if values[at[0]] == 0 else at[1]
                     values[forced], values[forced ^ 1], trail[tail] = 1, -1, forced
                     tail += 1
-                consistent = both != -2
+                consistent = total != -2
                 at += 2
+
+            at, end = row_begin(&self.triples, code), row_end(&self.triples, code)
+            visits += (end - at) // 3
+            while at < end and consistent:
+                total = values[at[0]] + values[at[1]] + values[at[2]]
+                if total == -2:
+                    forced = at[0] if values[at[0]] == 0 else at[1] if values[at[1]] == 0 else at[2]
+                    values[forced], values[forced ^ 1], trail[tail] = 1, -1, forced
+                    tail += 1
+                consistent = total != -3
+                at += 3
 
             at, end = row_begin(&self.shortened, code), row_end(&self.shortened, code)
             while at < end and consistent:
@@ -161,6 +172,11 @@ cdef class Propagator:
             for i in range(self.pairs.starts[code], self.pairs.starts[code + 1], 2):
                 self.visits += 2
                 if values[self.pairs.items[i]] <= 0 and values[self.pairs.items[i + 1]] <= 0:
+                    return False
+            for i in range(self.triples.starts[code], self.triples.starts[code + 1], 3):
+                at = &self.triples.items[i]
+                self.visits += 3
+                if values[at[0]] <= 0 and values[at[1]] <= 0 and values[at[2]] <= 0:
                     return False
             for i in range(self.shortened.starts[code], self.shortened.starts[code + 1]):
                 at = row_begin(&self.clauses, self.shortened.items[i])
