@@ -6,8 +6,8 @@
 #include <utility>
 
 #include "ddnnf/builder.h"
+#include "regrouping.h"
 #include "sifting.h"
-#include "simulation/program.h"
 
 namespace diagrams {
 
@@ -58,7 +58,7 @@ public:
             }
         }
         if (failed || next < schedule.size()) return failed;
-        if (!probed.empty() && bdds.vertices.size() > LEAST_ROOM) reorder(std::min(budget.work, SIFTING_WORK));
+        if (!probed.empty() && bdds.vertices.size() > LEAST_ROOM) reorder(std::min(budget.work, SIFTING_WORK), 1);
         write_circuit();
         return true;
     }
@@ -72,6 +72,7 @@ private:
     // Sifting pays while the diagrams fit the processor's caches. Later it is slow, and gains little.
     static constexpr size_t MOST_SIFTED = 30000;
     static constexpr i64 SIFTING_WORK = 500000000;
+    static constexpr double LEAST_GAIN = 1.5;  // an order that saves the early gates less tends to harm the later ones
 
     std::vector<u8> wishes;
     std::vector<Instruction> code;       // an instruction's place is its register; a DRAW has its variable in `first`
@@ -111,12 +112,12 @@ private:
         for (Variable gate = 1; gate < wishes.size(); ++gate)
             if (!is_covered[gate] && wishes[gate] == PROBED)
                 probed.emplace_back(gate, emit(simulation::AND, 2 * root, operands[gate]) >> 1);
+        regroup(code, root);
         order_depth_first();
         values.assign(code.size(), ZERO), values[0] = ONE;
         bdds.most_vertices = std::min(LEAST_ROOM, most_vertices);
     }
 
-    // The operand with fewer readers so far goes first.
     // Inputs get their levels as they are met, so those of one gate lie together.
     void order_depth_first() {
         std::vector<u32> waiting;
@@ -135,12 +136,11 @@ private:
                 level_of[instruction.first] = u32(variable_at.size());
                 variable_at.push_back(instruction.first);
             } else {
-                u32 earlier = instruction.first >> 1, other = instruction.second >> 1;
-                if (readers[earlier] > readers[other]) std::swap(earlier, other);
-                for (u32 operand : {other, earlier}) ++readers[operand], waiting.push_back(operand);
+                for (u32 operand : {instruction.second >> 1, instruction.first >> 1})
+                    ++readers[operand], waiting.push_back(operand);
             }
         }
-        budget.work += 50 * i64(code.size());
+        budget.work += 100 * i64(code.size());
     }
 
     void execute(u32 place) {
@@ -160,18 +160,19 @@ private:
     void make_room() {
         bdds.collect(values);
         const bool is_cramped = std::exchange(cramped_at, next) == next;  // one operation has filled all the room
-        if (bdds.vertices.size() > 2 * sifted_size && bdds.vertices.size() < MOST_SIFTED) reorder(SIFTING_WORK);
+        if (bdds.vertices.size() > 2 * sifted_size && bdds.vertices.size() < MOST_SIFTED)
+            reorder(SIFTING_WORK, LEAST_GAIN);
         failed = bdds.most_vertices == most_vertices &&
                  (is_cramped || 1.3 * double(bdds.vertices.size()) > double(most_vertices));
         const size_t wanted = std::max(3 * bdds.vertices.size(), (is_cramped ? 2 : 1) * bdds.most_vertices);
         bdds.most_vertices = std::min(wanted, most_vertices);
     }
 
-    void reorder(i64 work) {
+    void reorder(i64 work, double least_gain) {
         bdds.collect(values);
         const std::vector<Variable> earlier = variable_at;
-        const std::vector<u32> origins = Sifting(bdds, values, u32(earlier.size()), budget).run(work);
-        for (u32 level = 0; level < earlier.size(); ++level)
+        const std::vector<u32> origins = Sifting(bdds, values, u32(earlier.size()), budget).run(work, least_gain);
+        for (u32 level = 0; level < origins.size(); ++level)
             level_of[variable_at[level] = earlier[origins[level]]] = level;
         sifted_size = bdds.vertices.size();
     }

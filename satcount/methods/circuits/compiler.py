@@ -76,6 +76,9 @@ class _AlongGates(_Compiling):
         if self._gates.compilation:
             self.compiled = Compiled(self._formula, self._gates.compilation)
 
+    def work_left(self) -> float:
+        return self._gates.work_left()
+
     def close(self) -> None:
         self._gates.close()
 

@@ -17,6 +17,9 @@ from satcount.schedule.run import Run
 from satcount.schedule.task import Task
 
 _HIDDEN, _SHOWN, _PROBED, _KEPT = range(4)  # the wishes of cython_ext/diagrams/gates.h
+_STEEPNESS = 8  # the work tends to grow like this power of the share of the gates that are done
+_LEAST_LEFT = 0.5  # of the work done: the last gates are the largest
+_HOPELESS_WORK_PER_BYTE = 15  # diagrams outgrow the memory before they have taken that much
 
 
 class GateCompiler(Task):
@@ -48,6 +51,12 @@ class GateCompiler(Task):
 
     def finding(self) -> Estimate:
         return Estimate(self.name)
+
+    def work_left(self) -> float:
+        if not self._diagrams or not self._diagrams.progress:
+            return math.inf
+        left = self.work * max(self._diagrams.progress**-_STEEPNESS - 1, _LEAST_LEFT)
+        return left if left < _HOPELESS_WORK_PER_BYTE * self._run.memory_bytes else math.inf
 
     def close(self) -> None:
         self._diagrams, self.finished = None, True

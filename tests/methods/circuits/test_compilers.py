@@ -1,5 +1,6 @@
 """Each way to compile, against brute force."""
 
+import itertools
 import math
 import random
 from dataclasses import replace
@@ -112,6 +113,27 @@ def test_diagrams_that_have_to_be_reordered():
         clauses += [[both, -x, -y], [-both, x], [-both, y]]
     formula = formula_of(3 * size, [xs + ys, pairs, *clauses])
     assert Compiled(formula, along_gates(formula, True)).count((), Stop(), 10**8).value == 4**size - 3**size
+
+
+def test_the_size_of_diagrams_does_not_depend_on_the_numbering():
+    """A path leads from the first node to the last, where each arc to a later node may be there or not."""
+    size, clauses, reached, fresh = 14, [], [1], itertools.count(2)
+    for _ in range(size):
+        ways = []
+        for source in reached:
+            arc, way = next(fresh), next(fresh)
+            clauses += [[way, -source, -arc], [-way, source], [-way, arc]]
+            ways.append(way)
+        reached.append(node := next(fresh))
+        clauses += [[-node, *ways], *([node, -way] for way in ways)]
+    sizes, counts = [], set()
+    for rng in map(random.Random, range(4)):
+        formula = formula_of(node, shuffled(rng, node, [*clauses, [node]])[0])
+        compilation = along_gates(formula, False)
+        sizes.append(len(compilation.circuit))
+        counts.add(Compiled(formula, compilation).count((), Stop(), 10**8).value)
+    assert len(counts) == 1
+    assert max(sizes) < 1.1 * min(sizes)
 
 
 def test_probes_give_the_marginals_of_a_deep_circuit():
