@@ -18,6 +18,7 @@ from satcount.options.run import CHECKPOINT
 from satcount.results.estimate import Estimate, merit
 from satcount.schedule.fingerprint import Fingerprints, Unidentifiable
 from satcount.schedule.run import Run
+from satcount.schedule.task import Task
 
 # These may change from run to run. The last row has those that a formula's own fingerprint covers.
 _FREE_OPTIONS = {
@@ -111,9 +112,9 @@ class _Keeper:
             checkpoint.task = task
             run.set_task(task)
 
-        def pace(work: float, work_left: float) -> None:
-            self._work = work
-            run.pace(work, work_left)
+        def pace(task: Task) -> None:
+            self._work = task.work
+            run.pace(task)
 
         followed = replace(run.through(self._best_with), set_task=set_task, pace=pace, journal=checkpoint.journal)
         followed.publish(Estimate(self._earlier.method))

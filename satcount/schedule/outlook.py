@@ -8,9 +8,11 @@ from satcount.options import Options
 from satcount.options.run import CHECKPOINT, REQUIRE
 from satcount.results.estimate import Estimate, strength
 from satcount.results.figures import short_duration
+from satcount.schedule.task import Task
 
 _UNCHECKED_SHARE = 0.8  # of the work; the rest goes to the checks of an interval
 _RECEDING = 1.3  # over a doubling of the work: an end that moves further is no forecast
+_SAMPLING_RECEDING = 3  # the same for samplers, whose early forecasts scatter but are not hopeful by nature
 _FARTHEST = 30  # times the work so far: beyond that, a method that has no forecast yet may well come first
 _MOVING = math.log(1.1)  # of a bound, over the second half of the run
 _ROUGH = math.log(4)  # of an interval, on either side
@@ -23,6 +25,7 @@ class _Moment(NamedTuple):
     seconds: float
     work: float
     end: float  # the forecast of the work in all
+    sampling_end: float  # the same, by the samplers alone
     log_lower: float
 
 
@@ -31,13 +34,13 @@ class Outlook:
         self._options, self._epsilon = options, epsilon
         self._moments: list[_Moment] = []
 
-    def note(self, seconds: float, work: float, work_left: float, best: Estimate) -> None:
+    def note(self, seconds: float, task: Task, best: Estimate) -> None:
         """After each epoch. Work that falls belongs to another count, as a query has two."""
         log_lower = -math.inf if best.log_lower is None else best.log_lower
-        moment = _Moment(seconds, work, work + work_left / _UNCHECKED_SHARE, log_lower)
-        if self._moments and work < self._moments[-1].work:
+        end, sampling_end = (task.work + left / _UNCHECKED_SHARE for left in (task.work_left(), task.sampling_left()))
+        if self._moments and task.work < self._moments[-1].work:
             self._moments = []
-        self._moments.append(moment)
+        self._moments.append(_Moment(seconds, task.work, end, sampling_end, log_lower))
 
     def seconds_left(self, best: Estimate, seconds: float) -> float | None:
         """Until the answer is as good as asked; None where nothing tells."""
@@ -50,7 +53,10 @@ class Outlook:
         now = moments[-1]
         halfway = moments[min(len(moments) - 2, bisect.bisect(moments, now.work / 2, key=lambda each: each.work))]
         end = now.end if now.end < math.inf else now.work * times
-        if end == math.inf or now.work <= halfway.work or (not is_narrowing and end > _RECEDING * halfway.end):
+        if not is_narrowing:
+            ends = [(end, _RECEDING * halfway.end), (now.sampling_end, _SAMPLING_RECEDING * halfway.sampling_end)]
+            end = min((each for each, farthest in ends if each <= farthest), default=math.inf)
+        if end == math.inf or now.work <= halfway.work:
             return None
         has_rivals = self._options.named("method") in (None, "auto")
         if has_rivals and best.log_spread > _ROUGH and end > _FARTHEST * now.work:

@@ -1,7 +1,7 @@
 """Several ways to one count, which share the work by the rules of policy.py and answer through the audit."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 from satcount.options.run import REQUIRE
 from satcount.results.estimate import Estimate, strength
@@ -62,9 +62,15 @@ class Portfolio(Scheduler):
         return {task: shares[task] for task in self.roles if task in shares}  # the audit's order, if two end together
 
     def work_left(self) -> float:
+        return self._until_nearest_end(self._forecast)
+
+    def sampling_left(self) -> float:
+        return self._until_nearest_end(lambda task: task.sampling_left() if self._is_believed(task) else math.inf)
+
+    def _until_nearest_end(self, forecast: Callable[[Task], float]) -> float:
         """The others go on working while the task that is nearest to its end gets there."""
         useful = (task for task, role in self.roles.items() if role.answers and self._can_help(task))
-        forecasts = {task: self._forecast(task) for task in useful}
+        forecasts = {task: forecast(task) for task in useful}
         if not forecasts:
             return math.inf
         nearest = min(forecasts, key=forecasts.__getitem__)
@@ -136,11 +142,13 @@ class Portfolio(Scheduler):
         return forecast * distrust
 
     def _forecast(self, task: Task) -> float:
-        """A task that was contradicted is not as near its end as it believes."""
+        return task.work_left() if self._is_believed(task) else math.inf
+
+    def _is_believed(self, task: Task) -> bool:
+        """A task that was contradicted is not as near its end as it thinks."""
         if task.finished or self._is_astray(task):
-            return math.inf
-        finding = cross_examined(task.finding(), [other.finding() for other in self.roles])
-        return math.inf if "objection" in finding.details else task.work_left()
+            return False
+        return "objection" not in cross_examined(task.finding(), [other.finding() for other in self.roles]).details
 
     def claimant(self) -> Task | None:
         """The task whose statistical interval is being claimed."""

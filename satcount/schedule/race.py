@@ -138,6 +138,9 @@ class Race(Scheduler):
             return self.fresh_runs[reported_strategy].work_left()
         return self.pilots.work_left() if self._pilots_forecast else math.inf
 
+    def sampling_left(self) -> float:
+        return self.work_left() if self.reported_strategy else self.pilots.work_left()
+
     def activity(self) -> str:
         return f"{self.name}: runs that differ too much as yet" if self._leading else f"{self.name}: pilots"
 

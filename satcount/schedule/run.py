@@ -11,6 +11,7 @@ from satcount.options.run import MEMORY, SEED
 from satcount.results.estimate import Estimate
 from satcount.schedule.account import Account
 from satcount.schedule.policy import AUDIT_RISK
+from satcount.schedule.task import Task
 from satcount.workers.opening import Workers
 from satcount.workers.recipe import Seed
 
@@ -31,7 +32,7 @@ class Run:
     warn: Callable[[str], None]  # a doubt about the input
     set_task: Callable[[str], None]  # mc, wmc, pmc or pwmc; with a w, the answer is a real number
     announce: Callable[[str], None] = lambda activity: None  # what is going on, for the live line
-    pace: Callable[[float, float], None] = lambda work, work_left: None  # of the whole count; the latter is a forecast
+    pace: Callable[[Task], None] = lambda task: None  # shows the task of the whole count, after each epoch
     journal: "Journal | None" = None  # only with --checkpoint
     path: tuple[int, ...] = ()
     memory_share: float = 1
@@ -55,7 +56,7 @@ class Run:
         return self.through(lambda estimate: estimate.times(factor))
 
     def silent(self) -> "Run":
-        return replace(self, publish=lambda estimate: None, pace=lambda work, work_left: None)
+        return replace(self, publish=lambda estimate: None, pace=lambda task: None)
 
     def with_bound_share(self, share: float) -> "Run":
         """A run whose proven bounds may fail with this share of the chance that is left in this one's account."""

@@ -77,6 +77,9 @@ class Sampling(Task):
         times = max((pool.relative_error / min(LARGEST_ERROR, goal / _ERRORS_IN_REACH)) ** 2, 1.0)
         return self.work * (times - 1 if finding.log_interval else max(times, FEWEST_REPLICATES / pool.size))
 
+    def sampling_left(self) -> float:
+        return self.work_left()
+
     def close(self) -> None:
         self._stream.close()
         self._finding = self._estimate(renews_bound=True)

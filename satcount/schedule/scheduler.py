@@ -115,7 +115,7 @@ def epochs(task: Task, run: Run) -> Iterator[Estimate]:
             run.stop.check()
             task.advance(policy.epoch(task.work))
             run.announce(task.activity())
-            run.pace(task.work, task.work_left())
+            run.pace(task)
             yield task.finding()
 
 

@@ -76,7 +76,7 @@ class Supervisor:
             warn=warn,
             set_task=self._set_task,
             announce=self._announce,
-            pace=lambda work, work_left: self.outlook.note(self.seconds(), work, work_left, self.best),
+            pace=lambda task: self.outlook.note(self.seconds(), task, self.best),
         )
 
     def seconds(self) -> float:

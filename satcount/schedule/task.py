@@ -30,6 +30,10 @@ class Task(ABC):
         """A forecast of the work until its finding is as good as the run asks; infinite where it cannot tell."""
         return math.inf
 
+    def sampling_left(self) -> float:
+        """The same for its samplers alone, even if only pilots tell. It is for the user, and steers no work."""
+        return math.inf
+
     def activity(self) -> str:
         """What it is doing, in a few words for the live line."""
         return self.name
@@ -87,6 +91,9 @@ class Proxy(Task):
 
     def work_left(self) -> float:
         return self.task.work_left() if self.task else math.inf
+
+    def sampling_left(self) -> float:
+        return self.task.sampling_left() if self.task else math.inf
 
     def activity(self) -> str:
         return self.task.activity() if self.task else self.name

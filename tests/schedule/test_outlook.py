@@ -1,6 +1,7 @@
 """The forecast and the advice, on runs that are made up."""
 
 import math
+from types import SimpleNamespace
 
 import pytest
 
@@ -19,11 +20,15 @@ def interval(spread):
     return Estimate("se", "interval", 10.0, (10 - math.log1p(spread), 10 + math.log1p(spread)), 9.0)
 
 
-def after(seconds, work_left, best, was_stopped=True, **options):
-    """A run that does one unit of work a second. `work_left` and `best` are functions of the time."""
+def task(work, work_left=math.inf, sampling_left=math.inf):
+    return SimpleNamespace(work=work, work_left=lambda: work_left, sampling_left=lambda: sampling_left)
+
+
+def after(seconds, work_left, best, was_stopped=True, sampling_left=lambda _: math.inf, **options):
+    """A run that does one unit of work a second. The forecasts and `best` are functions of the time."""
     outlook = Outlook(Options(RESUMABLE_COUNT_OPTIONS, options), 0.05)
     for moment in (seconds * step / 50 for step in range(1, 51)):
-        outlook.note(moment, moment, work_left(moment), best(moment))
+        outlook.note(moment, task(moment, work_left(moment), sampling_left(moment)), best(moment))
     return outlook.advised(best(seconds), seconds, was_stopped)
 
 
@@ -41,6 +46,14 @@ def test_a_search_is_believed_only_if_its_end_stands_still():
     assert "seconds_left" not in after(100, lambda now: 2 * now, found).details
 
 
+def test_samplers_give_the_forecast_where_a_search_is_ever_hopeful():
+    def answer(sampling_left):
+        return after(100, lambda now: now, lambda _: Estimate.at_least(3, "se"), sampling_left=sampling_left)
+
+    assert answer(lambda now: 500 - now).details["seconds_left"] == pytest.approx(400, rel=0.3)
+    assert "seconds_left" not in answer(lambda now: now**2 / 10).details
+
+
 def test_a_far_end_is_no_forecast_while_another_method_may_come_first():
     def found(_):
         return Estimate.at_least(3, "exact")
@@ -52,7 +65,7 @@ def test_a_far_end_is_no_forecast_while_another_method_may_come_first():
 def test_the_work_of_a_checkpoint_does_not_count_as_speed():
     outlook = Outlook(Options(RESUMABLE_COUNT_OPTIONS, {}), 0.05)
     for second in range(1, 21):
-        outlook.note(second, 1000 + second, math.inf, NOTHING)
+        outlook.note(second, task(1000 + second), NOTHING)
     assert outlook.seconds_left(interval(1.05**2 - 1), 20) == pytest.approx(3 * 1020)
 
 
