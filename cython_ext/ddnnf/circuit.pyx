@@ -153,7 +153,7 @@ cdef class Weighed:
 
     def log_ratios(self, const i32[::1] nodes, i32 divisor):
         """Of the weights of these nodes to that of another."""
-        self.circuit.check_nodes(np.append(nodes, divisor), 0)
+        self.circuit.check_nodes(np.append(nodes, np.int32(divisor)), 0)
         return np.array([self.values.get().log_ratio(nodes[at], divisor) for at in range(nodes.shape[0])], float)
 
     def draw(self, i64 count, seed, Stop stop not None):

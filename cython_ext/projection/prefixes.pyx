@@ -44,7 +44,7 @@ cdef class Prefixes:
         if len(log_odds) != count or not np.abs(log_odds).max() <= MOST_LOG_ODDS or not clauses.lengths.all():
             raise ValueError("a clause is empty, or the odds do not fit")
         self.arguments = clauses, order, log_odds
-        cdef const i32[::1] place = np.argsort(np.append(0, order)).astype(np.int32) - 1, literals = clauses.literals
+        cdef const i32[::1] place = np.argsort(np.r_[0, order]).astype(np.int32) - 1, literals = clauses.literals
         cdef const i64[::1] starts = clauses.starts
         cdef const double[::1] odds = log_odds
         cdef u32 size = count

@@ -160,7 +160,7 @@ def test_the_scale_of_the_weights_changes_nothing_but_the_scale(scale):
 def test_the_kernel_refuses_more_values_than_a_byte_holds():
     graph = graph_of("magnet")
     with pytest.raises(ValueError, match="the kernel's limit is 256"):
-        GraphModel(replace(graph, sizes=np.append(graph.sizes, 257).astype(np.int32)))
+        GraphModel(replace(graph, sizes=np.append(graph.sizes, np.int32(257))))
 
 
 @pytest.mark.parametrize("method", ["splitting", "capture-recapture"])
