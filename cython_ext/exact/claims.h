@@ -27,6 +27,11 @@ public:
         notes[component.first % SIZE].store(component.second >> 32 << 32 | literal, std::memory_order_relaxed);
     }
 
+    // Short-lived components soon take the place of a long-lived one, whose note matters most.
+    void renew(const Key& component, Literal literal) {
+        if (of(component) == NONE) set(component, literal);
+    }
+
     static Key key_of_branch(const Key& component, Literal literal) {
         Random random{literal};
         return {component.first + random.word(), component.second + random.word()};

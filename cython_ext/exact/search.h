@@ -279,7 +279,9 @@ private:
 
     void leave_what_others_have_counted() {
         for (u32 at = 1; at <= depth; ++at) {
-            if (!was_counted_elsewhere(frames[at], branch_of(frames[at]))) continue;
+            const bool is_counted = was_counted_elsewhere(frames[at], branch_of(frames[at]));
+            if (!frames[at].forced) claims.renew(frames[at].component.key, branch_of(frames[at]));
+            if (!is_counted) continue;
             depth = at;
             pending.resize(frames[at].first_child);
             take_found(frames[at]);

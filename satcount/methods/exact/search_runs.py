@@ -27,6 +27,7 @@ class SearchRun(Task):
         self.priorities: Priorities | None = None
         self.work, self.log_left, self._turns = self._counter.work, 0.0, 0
         self.help = 0.0  # the work of further threads that has yet to be counted
+        self._helped = 0.0  # and theirs that has been counted
         self.log_counted = -math.inf  # as of its last turn
         self.value: Number | None = None
 
@@ -38,12 +39,13 @@ class SearchRun(Task):
     def advance(self, work: float) -> None:
         """What further threads have done pays for most of a grant, so that the other tasks gain from them too."""
         limit, helped = self.work + work, min(self.help, _MOST_HELPED * work)
-        self.work, self.help = self.work + helped, self.help - helped
+        self.work, self.help, self._helped = self.work + helped, self.help - helped, self._helped + helped
         while not self.finished and self.work < limit:
             before = self._counter.work
             self.finished = self._counter.advance(math.ceil(min(limit - self.work, _LONGEST_TURN)), self._stop)
             if not self.finished:
-                self._review(self._counter.log_work_left())
+                # The counter forecasts from its own work, so helpers would make their leader look nearer to its end.
+                self._review(self._counter.log_work_left() + math.log1p((self._helped + self.help) / (1 + before)))
             self.work += self._counter.work - before
         self.log_counted = max(self.log_counted, self._counter.log_lower())
         if self.finished:
