@@ -135,7 +135,10 @@ private:
     u32 shared(Node node) {
         Entry& entry = entry_for(node);
         work += recent.size() < MOST_RECENT / 8 ? 6 : 20;
-        if (entry.node.left == node.left && entry.node.tagged == node.tagged) return entry.number;
+        // The newest node has no parent yet, so there is no need to wait for the table.
+        if (node.right() + 1 != leaves() + nodes.size() && entry.node.left == node.left &&
+            entry.node.tagged == node.tagged)
+            return entry.number;
         const u32 number = append(node);
         entry = {node, number};
         if (2 * nodes.size() > recent.size() && recent.size() < MOST_RECENT) grow();

@@ -30,14 +30,15 @@ public:
     // The fullest levels first, until the work is spent. Gives, for each level, the one that its variable had before.
     // If the diagrams do not shrink by `least_gain`, they stay as they were, and it gives nothing.
     std::vector<u32> run(i64 work, double least_gain) {
-        Large<Vertex> before = vertices;
+        Large<Vertex> before = least_gain > 1 ? vertices : Large<Vertex>();
         const i64 limit = budget.work + work;
         std::vector<u32> fullest = names;
         auto is_fuller = [&](u32 a, u32 b) { return members[a].size() > members[b].size(); };
         std::stable_sort(fullest.begin(), fullest.end(), is_fuller);
         for (u32 name : fullest)
             if (budget.work < limit && !budget.stopped() && !members[name].empty()) sift(name);
-        if (least_gain * double(size) > double(before.size())) return vertices.swap(before), std::vector<u32>();
+        if (least_gain > 1 && least_gain * double(size) > double(before.size()))
+            return vertices.swap(before), std::vector<u32>();
         write_back();
         return names;
     }

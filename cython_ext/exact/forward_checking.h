@@ -3,76 +3,103 @@
 // A node of the search is one row of clause_planes.h, and clause_choice.h says where it branches. Nothing is learned or
 // cached, so this pays where models are few and conflicts teach little.
 #pragma once
+#include "backlog.h"
 #include "clause_choice.h"
-#include "numbers.h"
 #include "vectorised.h"
 
 namespace exact {
 
+// One for each thread. Those of one search have the same formula, weights and backlog.
 class ForwardChecking {
 public:
-    Budget budget;
-    bool failed = false;  // the projections that it has met outgrew the memory
-    u64 models = 0;       // told apart by the shown variables
-    Real total;           // their weight
-    u64 branchings = 0;
-    double done = 0;             // the share of the tree, if all literals of a clause had subtrees of one size
-    std::vector<double> shares;  // of the tree, below each node that waits
+    using Waiting = std::vector<std::pair<Literals, double>>;  // nodes, by their true literals and their shares
 
-    ForwardChecking(const Cnf& cnf, u64 seed, i64 memory_bytes)
-        : planes(cnf, budget.work),
+    Budget budget;
+
+    ForwardChecking(const Cnf& cnf, Backlog& backlog)
+        : backlog(backlog),
+          planes(cnf, budget.work),
           chooser(planes, cnf.literal_bound()),
           shown(planes.row_size - planes.literals_at),
           states(size_t(cnf.variables + 1) * planes.row_size),
-          units(LANES * planes.groups.size() + 1),
-          salt(seed),
-          most_seen(size_t(memory_bytes) / (3 * sizeof(Key))) {
+          units(LANES * planes.groups.size() + 1) {
         for (Variable variable = 1; variable <= cnf.variables; ++variable) {
             shown[2 * variable / LANES].set(2 * variable % LANES, cnf.roles[variable] == SHOWN);
-            if (cnf.roles[variable] == HIDDEN) seen.resize(64);
+            hides_some |= cnf.roles[variable] == HIDDEN;
         }
         shares.reserve(cnf.variables + 1);
-        if (assign_root(cnf)) shares.push_back(1);
     }
 
     void set_weight(Literal literal, Real weight) { weights.push_back({literal, weight}); }
 
-    // True once it has ended or failed.
-    SATCOUNT_VECTORISED SATCOUNT_FLATTENED bool advance() {
-        while (!shares.empty() && !failed && !budget.spent()) visit();
-        return shares.empty() || failed;
+    // One of these two comes before any thread advances.
+    void start(const Cnf& cnf) {
+        if (assign_root(cnf)) backlog.start({node_at(0, 1)}, {});
     }
 
-    // The true literals of a node that waits.
-    Literals literals_of(size_t node) const {
-        Literals literals;
-        const Lanes* falses = &states[node * planes.row_size + planes.literals_at];
-        for (u32 at = 0; at < shown.size(); ++at)
-            falses[at].each([&](u32 lane) { literals.push_back((LANES * at + lane) ^ 1); });
-        return literals;
+    void resume(const Waiting& waiting, const Findings& earlier) {
+        Backlog::Nodes nodes;
+        for (const auto& [literals, share] : waiting) {
+            Lanes* row = nodes.emplace_back(Backlog::Node{std::vector<Lanes>(planes.row_size), share}).row.data();
+            for (Literal literal : literals) planes.assign(row, row, literal);
+        }
+        backlog.start(std::move(nodes), earlier);
     }
 
-    // Puts back a node of an earlier search of this formula, on top of those that wait.
-    void add_node(const Literals& literals, double share) {
-        Lanes* state = &states[shares.size() * planes.row_size];
-        std::fill_n(state, planes.row_size, Lanes());
-        for (Literal literal : literals) planes.assign(state, state, literal);
-        shares.push_back(share);
+    // What `resume` needs.
+    Findings state(Waiting& waiting) {
+        Backlog::Nodes nodes;
+        const Findings so_far = backlog.found(&nodes);
+        for (const Backlog::Node& node : nodes) {
+            Literals& literals = waiting.emplace_back(Literals(), node.share).first;
+            for (u32 at = 0; at < shown.size(); ++at)
+                node.row[planes.literals_at + at].each([&](u32 lane) { literals.push_back((LANES * at + lane) ^ 1); });
+        }
+        return so_far;
+    }
+
+    // It also returns if other threads have borrowed all that is left.
+    void advance() try {
+        Backlog::Nodes::iterator node;
+        while (!backlog.failed && !budget.spent() && backlog.borrow(node, before)) {
+            std::copy(node->row.begin(), node->row.end(), states.begin());
+            shares.assign(1, node->share), found = {};
+            search(std::min(budget.limit, budget.work + LOAN_WORK));
+            Backlog::Nodes left_over;
+            for (size_t at = 0; at < shares.size(); ++at) left_over.push_back(node_at(at, shares[at]));
+            backlog.hand_in(node, std::move(left_over), found);
+        }
+    } catch (const std::bad_alloc&) {
+        backlog.failed = true;
     }
 
 private:
     static constexpr u64 BRANCHINGS_PER_MODEL = 30;  // with fewer, dead ends are too rare for scores to pay
-    using Key = std::array<u64, 2>;
+    static constexpr i64 LOAN_WORK = 5000000;        // until a thread hands in
+    using Key = Projections::Key;
 
+    Backlog& backlog;
     const ClausePlanes planes;
     ClauseChoice chooser;
-    std::vector<Lanes> shown;   // the positive literal of each such variable
-    std::vector<Lanes> states;  // a stack of the nodes that wait, one row each
+    std::vector<Lanes> shown;  // the positive literal of each such variable
+    bool hides_some = false;
+    std::vector<Lanes> states;   // a stack of the nodes below the borrowed one, one row each
+    std::vector<double> shares;  // of the tree, below each of these
+    Findings before, found;      // by all threads when it borrowed; and by itself since
     Literals units;
     std::vector<std::pair<Literal, Real>> weights;
-    std::vector<Key> seen;  // where variables are hidden: the hashes of the projections met so far
-    const u64 salt;
-    const size_t most_seen;
+
+    Backlog::Node node_at(size_t depth, double share) const {
+        const Lanes* row = &states[depth * planes.row_size];
+        return {{row, row + planes.row_size}, share};
+    }
+
+    // No exception can leave a vectorised function.
+    SATCOUNT_VECTORISED SATCOUNT_FLATTENED void search(i64 limit) noexcept try {
+        while (!shares.empty() && budget.work < limit) visit();
+    } catch (const std::bad_alloc&) {
+        backlog.failed = true;
+    }
 
     // The unit clauses, and the negations of the literals that fail by themselves. If these are consistent, every node
     // extends to a model of the binary clauses.
@@ -90,11 +117,12 @@ private:
         Lanes* state = &states[(shares.size() - 1) * planes.row_size];
         const double share = shares.back();
         budget.work += 20;
-        if (!propagate(state) || is_known(state)) return done += share, shares.pop_back();
-        Choice choice = chooser.choose(state, ++branchings > BRANCHINGS_PER_MODEL * models);
+        if (!propagate(state) || is_known(state)) return found.done += share, shares.pop_back();
+        const u64 branchings = before.branchings + ++found.branchings, models = before.models + found.models;
+        Choice choice = chooser.choose(state, branchings > BRANCHINGS_PER_MODEL * models);
         if (!choice.ways) {
             const Variable variable = first_unassigned_shown(state);
-            if (variable == NONE) return done += share, shares.pop_back(), take_model(state);
+            if (variable == NONE) return found.done += share, shares.pop_back(), take_model(state);
             choice = {2 * variable, 2};
         }
         planes.assign(state + planes.row_size, state, choice.literal);
@@ -134,11 +162,11 @@ private:
 
     // Whether the node fixes a projection that has been counted.
     bool is_known(const Lanes* state) {
-        return !seen.empty() && first_unassigned_shown(state) == NONE && slot_of(key_of(state))[0];
+        return hides_some && first_unassigned_shown(state) == NONE && backlog.projections.has(key_of(state));
     }
 
     Key key_of(const Lanes* state) {
-        Key key{salt, ~salt};
+        Key key{backlog.projections.salt, ~backlog.projections.salt};
         for (u32 at = 0; at < shown.size(); ++at)
             for (int word = 0; word < Lanes::WORDS; ++word)
                 for (u64& half : key)
@@ -147,25 +175,15 @@ private:
         return {key[0] | 1, key[1]};
     }
 
-    Key& slot_of(const Key& key) {
-        size_t at = key[1] & (seen.size() - 1);
-        while (seen[at][0] && seen[at] != key) at = (at + 1) & (seen.size() - 1);
-        return seen[at];
-    }
-
+    // Another thread may have counted its projection meanwhile.
     void take_model(const Lanes* state) {
+        if (hides_some && !backlog.projections.add(key_of(state))) return;
         Real weight(1);
         for (const auto& [literal, factor] : weights)
             if (!planes.is_false(state, literal)) weight.multiply(factor);
-        total.add(weight);
-        ++models;
+        found.total.add(weight);
+        ++found.models;
         budget.work += 5 + 3 * i64(weights.size());
-        if (seen.empty()) return;
-        const Key key = key_of(state);
-        slot_of(key) = key;
-        if (2 * models < seen.size() || (failed = seen.size() > most_seen)) return;
-        for (const Key& old : std::exchange(seen, std::vector<Key>(2 * seen.size())))
-            if (old[0]) slot_of(old) = old;
     }
 };
 

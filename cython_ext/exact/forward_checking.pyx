@@ -1,6 +1,7 @@
 """The search of forward_checking.h."""
 
-from libcpp.memory cimport unique_ptr
+from libcpp.memory cimport shared_ptr, unique_ptr
+from libcpp.pair cimport pair
 from libcpp.vector cimport vector
 
 from satcount.kernels.common cimport i64, u32, u64
@@ -10,6 +11,8 @@ from satcount.kernels.limits cimport check_limit
 from satcount.kernels.sat.budget cimport Budget, allow
 from satcount.kernels.stop cimport Stop
 
+ctypedef vector[pair[vector[u32], double]] Waiting
+
 cdef extern from "exact/forward_checking.h" namespace "exact" nogil:
     const int CLANES "sat::LANES"
 
@@ -17,18 +20,25 @@ cdef extern from "exact/forward_checking.h" namespace "exact" nogil:
         void pack(u32* words)
         void unpack(const u32* words, u32 size, bint sign)
 
+    cdef cppclass Findings:
+        u64 models, branchings
+        Real total
+        double done
+
+    cdef cppclass Backlog:
+        bint failed
+        Backlog(u64 seed, i64 memory_bytes) except +
+        bint is_empty()
+        Findings found()
+
     cdef cppclass CForwardChecking "exact::ForwardChecking":
         Budget budget
-        bint failed
-        u64 models, branchings
-        double done
-        vector[double] shares
-        Real total
-        CForwardChecking(const Cnf&, u64 seed, i64 memory_bytes) except +
+        CForwardChecking(const Cnf&, Backlog&) except +
         void set_weight(u32 literal, Real weight) except +
-        bint advance() except +
-        vector[u32] literals_of(size_t node) except +
-        void add_node(const vector[u32]& literals, double share) except +
+        void start(const Cnf&) except +
+        void resume(const Waiting&, const Findings&) except +
+        Findings state(Waiting&) except +
+        void advance() except +
 
 LANES = CLANES
 MOST_VARIABLES = 2048  # the closures take quadratic memory
@@ -42,16 +52,31 @@ cdef Real real_of(number) except *:
     return real
 
 
+cdef tuple plain(Findings findings):
+    cdef vector[u32] words = vector[u32](4)
+    findings.total.pack(words.data())
+    return findings.models, unpacked(words, False, True), findings.branchings, findings.done
+
+
 cdef class ForwardChecking:
+    """For one thread. With `first`, it joins that search of the same problem, and needs the same weights."""
+
+    cdef shared_ptr[Backlog] backlog
     cdef unique_ptr[CForwardChecking] search
     cdef u32 variables
 
-    def __init__(self, Problem problem not None, u64 seed, i64 memory_bytes):
+    def __init__(self, Problem problem not None, u64 seed, i64 memory_bytes, ForwardChecking first=None):
         cdef Cnf* cnf = problem.cnf.get()
         check_limit(cnf.variables, MOST_VARIABLES, "the number of variables")
         self.variables = cnf.variables
+        if first is None:
+            self.backlog.reset(new Backlog(seed, memory_bytes))
+        else:
+            self.backlog = first.backlog
         with nogil:
-            self.search.reset(new CForwardChecking(cnf[0], seed, memory_bytes))
+            self.search.reset(new CForwardChecking(cnf[0], self.backlog.get()[0]))
+        if first is None:
+            self.search.get().start(cnf[0])
 
     def set_weights(self, u32 variable, weights):
         """Of a shown variable, when true and when false. Each is a float and an exponent of 2."""
@@ -61,49 +86,35 @@ cdef class ForwardChecking:
             self.search.get().set_weight(2 * variable + side, real_of(weights[side]))
 
     def advance(self, i64 work, Stop stop not None):
-        """True once it has ended or failed."""
+        """True once the search has ended, or has `failed` for lack of memory."""
         cdef CForwardChecking* search = self.search.get()
-        cdef bint has_ended
         allow(&search.budget, work, stop)
         with nogil:
-            has_ended = search.advance()
+            search.advance()
         stop.check()
-        return has_ended
+        return self.backlog.get().is_empty() or self.failed
+
+    def findings(self):
+        """Of all threads: the models, their weight, the branchings, and the share of the tree that is done."""
+        return plain(self.backlog.get().found())
 
     def state(self):
         """Plain data for `resume`. It lacks the projections that were met, so no variable may be hidden."""
-        cdef CForwardChecking* search = self.search.get()
-        nodes = [(search.literals_of(node), search.shares[node]) for node in range(search.shares.size())]
-        return nodes, search.models, self.total(), search.branchings, search.done
+        cdef Waiting nodes
+        findings = plain(self.search.get().state(nodes))
+        return nodes, *findings
 
     def resume(self, nodes, u64 models, total, u64 branchings, double done):
-        cdef CForwardChecking* search = self.search.get()
-        search.shares.clear()
-        for depth, (literals, share) in enumerate(nodes):
-            # Each branch on the way to a node has set a variable, which bounds the stack.
-            check_limit(depth, len({literal // 2 for literal in literals} - {0}), "the depth of a node")
+        cdef Findings findings
+        for literals, _ in nodes:
             check_limit(max(literals) // 2, self.variables, "a node's variable")
-            search.add_node(literals, share)
-        search.models, search.total, search.branchings, search.done = models, real_of(total), branchings, done
-
-    def total(self):
-        """The weight of the models so far."""
-        cdef vector[u32] words = vector[u32](4)
-        self.search.get().total.pack(words.data())
-        return unpacked(words, False, True)
-
-    @property
-    def models(self):
-        return self.search.get().models
+        findings.models, findings.total, findings.branchings, findings.done = models, real_of(total), branchings, done
+        self.search.get().resume(nodes, findings)
 
     @property
     def failed(self):
-        return self.search.get().failed
+        return self.backlog.get().failed
 
     @property
     def work(self):
         return self.search.get().budget.work
-
-    @property
-    def progress(self):
-        return self.search.get().done

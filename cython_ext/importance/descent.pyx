@@ -3,7 +3,7 @@
 from libc.math cimport INFINITY, exp, log
 from libcpp.vector cimport vector
 
-from satcount.kernels.sat.propagation cimport Propagator
+from satcount.kernels.sat.propagation cimport LONGEST_REST, Propagator
 from satcount.kernels.sat.rows cimport IntRows, row_begin, row_size
 from satcount.kernels.common cimport decode, i8, i32, i64, u64
 from satcount.kernels.stop cimport Stop
@@ -109,15 +109,14 @@ cdef class Descent:
         """An open literal of a clause that this true literal broke, or 0. Propagation has mended the clauses of two."""
         cdef IntRows* clauses = &self.propagator.clauses
         cdef i32 found, clause
-        cdef i64 i
-        for i in range(self.propagator.pairs.starts[code], self.propagator.pairs.starts[code + 1], 2):
-            found = self.open_if_broken(&self.propagator.pairs.items[i], 2)
-            if found:
-                return found
-        for i in range(self.propagator.triples.starts[code], self.propagator.triples.starts[code + 1], 3):
-            found = self.open_if_broken(&self.propagator.triples.items[i], 3)
-            if found:
-                return found
+        cdef i64 i, width
+        for width in range(2, LONGEST_REST + 1):
+            i = self.propagator.rests[width].starts[code]
+            while i < self.propagator.rests[width].starts[code + 1]:
+                found = self.open_if_broken(&self.propagator.rests[width].items[i], width)
+                if found:
+                    return found
+                i += width
         for i in range(self.propagator.shortened.starts[code], self.propagator.shortened.starts[code + 1]):
             clause = self.propagator.shortened.items[i]
             found = self.open_if_broken(row_begin(clauses, clause), row_size(clauses, clause))

@@ -8,6 +8,7 @@ from libc.math cimport INFINITY, exp, log
 from libc.string cimport memset
 from libcpp.vector cimport vector
 
+from satcount.kernels.sat.propagation cimport LONGEST_REST
 from satcount.kernels.sat.rows cimport row_begin, row_end
 from satcount.kernels.common cimport Rng, i8, i32, i64, log_add, random_unit, seed_rng
 from satcount.kernels.importance.descent cimport Descent
@@ -280,15 +281,15 @@ cdef class SearchSampler(Descent):
         cdef double product = 1, log_product = 0, all_fail
         cdef i32* at
         cdef i32* end
-        cdef i64 i
-        for i in range(self.propagator.implied.starts[code], self.propagator.implied.starts[code + 1]):
-            multiply(&product, &log_product, 1 - self.fails(self.propagator.implied.items[i]))
-        for i in range(self.propagator.pairs.starts[code], self.propagator.pairs.starts[code + 1], 2):
-            all_fail = self.fails(self.propagator.pairs.items[i]) * self.fails(self.propagator.pairs.items[i + 1])
-            multiply(&product, &log_product, 1 - all_fail)
-        for i in range(self.propagator.triples.starts[code], self.propagator.triples.starts[code + 1], 3):
-            at = &self.propagator.triples.items[i]
-            multiply(&product, &log_product, 1 - self.fails(at[0]) * self.fails(at[1]) * self.fails(at[2]))
+        cdef i64 i, width
+        for width in range(1, LONGEST_REST + 1):
+            at, end = row_begin(&self.propagator.rests[width], code), row_end(&self.propagator.rests[width], code)
+            while at < end:
+                all_fail = 1
+                for i in range(width):
+                    all_fail *= self.fails(at[i])
+                multiply(&product, &log_product, 1 - all_fail)
+                at += width
         for i in range(self.propagator.shortened.starts[code], self.propagator.shortened.starts[code + 1]):
             at = row_begin(&self.propagator.clauses, self.propagator.shortened.items[i])
             end = row_end(&self.propagator.clauses, self.propagator.shortened.items[i])

@@ -66,9 +66,9 @@ cdef class Reduction:
                     necessary.assign(1, code ^ 1)
                 # The clauses of two give the trail its first entries, and the implication graph has those already.
                 direct = root + 1
-                for i in range(self.propagator.implied.starts[code], self.propagator.implied.starts[code + 1]):
+                for i in range(self.propagator.rests[1].starts[code], self.propagator.rests[1].starts[code + 1]):
                     direct += direct < self.propagator.assigned and (
-                        self.propagator.trail[direct] == self.propagator.implied.items[i]
+                        self.propagator.trail[direct] == self.propagator.rests[1].items[i]
                     )
                 for i in range(root, self.propagator.assigned if consistent else root):
                     implied = self.propagator.trail[i]
@@ -94,8 +94,8 @@ cdef class Reduction:
         self.implied.starts.assign(self.values.size() + 1, 0)
         for stage in range(2):
             for code in range(<i32>self.values.size()):
-                for i in range(self.propagator.implied.starts[code], self.propagator.implied.starts[code + 1]):
-                    enter(&self.implied, code, self.propagator.implied.items[i], stage == 0)
+                for i in range(self.propagator.rests[1].starts[code], self.propagator.rests[1].starts[code + 1]):
+                    enter(&self.implied, code, self.propagator.rests[1].items[i], stage == 0)
             for i in range(0, <i64>self.probed.size(), 2):
                 enter(&self.implied, self.probed[i], self.probed[i + 1], stage == 0)
                 enter(&self.implied, self.probed[i + 1] ^ 1, self.probed[i] ^ 1, stage == 0)

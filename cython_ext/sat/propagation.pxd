@@ -8,15 +8,16 @@ from libcpp.vector cimport vector
 from satcount.kernels.common cimport i8, i32, i64
 from satcount.kernels.sat.rows cimport IntRows
 
+cdef enum:
+    LONGEST_REST = 3
+
 
 cdef class Propagator:
     cdef readonly i32 variables
     cdef readonly i64 visits  # list entries and literals looked at so far: about a nanosecond each
 
     cdef IntRows clauses        # as codes, without repeated literals and tautologies; units and empty ones too
-    cdef IntRows implied        # by literal: the other literal of each clause of two that it falsifies
-    cdef IntRows pairs          # by literal: the other two literals of each clause of three that it falsifies
-    cdef IntRows triples        # by literal: the other three literals of each clause of four that it falsifies
+    cdef IntRows rests[LONGEST_REST + 1]  # at k, by literal: the other k literals of each clause that it falsifies
     cdef IntRows shortened      # by literal: the longer clauses that it shortens
     cdef vector[i32] resume   # by clause: where the last search for an open literal ended
 

@@ -8,11 +8,19 @@ from libc.string cimport memset
 from libcpp.vector cimport vector
 
 from satcount.kernels.common cimport encode, i8, i32, i64
-from satcount.kernels.sat.rows cimport IntRows, allot, enter, row_begin, row_end, row_size
+from satcount.kernels.sat.rows cimport allot, enter, row_begin, row_end, row_size
 
 cdef enum:
     NO_NEWS = 0
     CONFLICT = 1  # no literal has these two codes
+
+
+cdef inline bint has_true(const i8* values, const i32* literals, i64 size) noexcept nogil:
+    cdef i64 i
+    for i in range(size):
+        if values[literals[i]] > 0:
+            return True
+    return False
 
 
 cdef class Propagator:
@@ -43,25 +51,23 @@ cdef class Propagator:
     cdef int index(self) except -1 nogil:
         cdef i64 clause, size, i, step
         cdef int sweep
-        cdef IntRows* rows
         cdef i32* literals
-        self.implied.starts.assign(2 * self.variables + 3, 0)
-        self.pairs.starts = self.triples.starts = self.shortened.starts = self.implied.starts
+        self.shortened.starts.assign(2 * self.variables + 3, 0)
+        for size in range(1, LONGEST_REST + 1):
+            self.rests[size].starts = self.shortened.starts
         self.resume.assign(self.clauses.size(), 0)
         for sweep in range(2):
             for clause in range(self.clauses.size()):
                 literals, size = row_begin(&self.clauses, clause), row_size(&self.clauses, clause)
-                rows = &self.implied if size == 2 else &self.pairs if size == 3 else &self.triples
                 for i in range(size):
-                    if size > 4:
+                    if size > LONGEST_REST + 1:
                         enter(&self.shortened, literals[i] ^ 1, <i32>clause, sweep == 0)
                         continue
                     for step in range(i + 1, i + size):
-                        enter(rows, literals[i] ^ 1, literals[step if step < size else step - size], sweep == 0)
+                        enter(&self.rests[size - 1], literals[i] ^ 1, literals[step - size * (step >= size)], not sweep)
             if sweep == 0:
-                allot(&self.implied)
-                allot(&self.pairs)
-                allot(&self.triples)
+                for size in range(1, LONGEST_REST + 1):
+                    allot(&self.rests[size])
                 allot(&self.shortened)
         return 0
 
@@ -92,7 +98,7 @@ cdef class Propagator:
             code = trail[head]
             head += 1
 
-            at, end = row_begin(&self.implied, code), row_end(&self.implied, code)
+            at, end = row_begin(&self.rests[1], code), row_end(&self.rests[1], code)
             visits += 12 + (end - at)
             while at < end:
                 forced = at[0]
@@ -104,7 +110,7 @@ cdef class Propagator:
                     consistent = False
                     break
 
-            at, end = row_begin(&self.pairs, code), row_end(&self.pairs, code)
+            at, end = row_begin(&self.rests[2], code), row_end(&self.rests[2], code)
             visits += end - at
             while at < end and consistent:
                 total = values[at[0]] + values[at[1]]
@@ -115,7 +121,7 @@ cdef class Propagator:
                 consistent = total != -2
                 at += 2
 
-            at, end = row_begin(&self.triples, code), row_end(&self.triples, code)
+            at, end = row_begin(&self.rests[3], code), row_end(&self.rests[3], code)
             visits += (end - at) // 3
             while at < end and consistent:
                 total = values[at[0]] + values[at[1]] + values[at[2]]
@@ -160,30 +166,19 @@ cdef class Propagator:
             values[self.trail[self.assigned]] = values[self.trail[self.assigned] ^ 1] = 0
 
     cdef bint is_free(self, const i8* values, i32 variable) noexcept nogil:
-        cdef i32 code
-        cdef i64 i
-        cdef i32* at
-        cdef i32* end
+        cdef i32 code, clause
+        cdef i64 i, width
         for code in range(2 * variable, 2 * variable + 2):
-            for i in range(self.implied.starts[code], self.implied.starts[code + 1]):
-                self.visits += 1
-                if values[self.implied.items[i]] <= 0:
-                    return False
-            for i in range(self.pairs.starts[code], self.pairs.starts[code + 1], 2):
-                self.visits += 2
-                if values[self.pairs.items[i]] <= 0 and values[self.pairs.items[i + 1]] <= 0:
-                    return False
-            for i in range(self.triples.starts[code], self.triples.starts[code + 1], 3):
-                at = &self.triples.items[i]
-                self.visits += 3
-                if values[at[0]] <= 0 and values[at[1]] <= 0 and values[at[2]] <= 0:
-                    return False
+            for width in range(1, LONGEST_REST + 1):
+                i = self.rests[width].starts[code]
+                while i < self.rests[width].starts[code + 1]:
+                    self.visits += width
+                    if not has_true(values, &self.rests[width].items[i], width):
+                        return False
+                    i += width
             for i in range(self.shortened.starts[code], self.shortened.starts[code + 1]):
-                at = row_begin(&self.clauses, self.shortened.items[i])
-                end = row_end(&self.clauses, self.shortened.items[i])
-                self.visits += end - at
-                while at < end and values[at[0]] <= 0:
-                    at += 1
-                if at == end:
+                clause = self.shortened.items[i]
+                self.visits += row_size(&self.clauses, clause)
+                if not has_true(values, row_begin(&self.clauses, clause), row_size(&self.clauses, clause)):
                     return False
         return True

@@ -13,6 +13,7 @@ A method that schedules steps of its own has its rules beside it: methods/exact/
    lie above the interval goes on until it has made its case or dropped it. While no other kind confirms the interval,
    it is lone: those that could confirm it, and the strategies that lie above it, get many times the work behind it.
 6. Within a race, pilots get the work until they can tell the strategies apart, and fresh runs most of it afterwards.
+7. Where only the exact count will do, further threads join the task with the largest share that can use them.
 """
 
 import math
@@ -68,7 +69,7 @@ COVERAGE = Role(
     0.3, "pac", SEARCH_HEAD_START, min_work_before_stop=400e6, risk=0.4
 )  # few formulas split, and those fool samplers
 ELIMINATION = Role(0.15, "pac", SEARCH_HEAD_START / 4, min_work_before_stop=100e6, may_complete=True, risk=0.25)
-DIAGRAMS = Role(0.6, "exact")  # beside a search, on the few formulas that are circuits with few inputs
+DIAGRAMS = Role(0.6, "exact", patience=150e6)  # beside a search. Those that end have a forecast by about then
 SIDE_SEARCH = Role(0.1, "exact", SEARCH_HEAD_START)  # a complete method that suits only some formulas
 GAINING = Role(1.0, "exact", 1e9)  # preprocessing, for as long as each effort leaves a markedly simpler formula
 ONLY = Role(1.0, "exact", risk=0.8)  # the method that was asked for by name; it may start again on a simpler formula
@@ -142,6 +143,10 @@ RUNS_BEFORE_INTERVAL = 150e6  # a guide's blind spots show only at some budget
 RUNS_PER_PILOT_IN_DOUBT, RUNS_PER_PILOT_TRUSTED = 3, 8  # in work
 SWITCH_GAIN = 2.5  # a new leader starts from nothing, so it has to be this much better
 SENIORITY = 3  # and the old one speaks for the race while it has this many times the work behind it
+
+# Rule 7.
+WORK_BEFORE_CREW, MOST_THREADS = 30e6, 32
+EPOCH_WITH_CREW = 200e6  # at most: a thread may end the count, or run out of work, while other tasks have their turns
 
 # Shares of what is left of delta, beside those of the roles.
 FORMULA_RISK = 0.5  # of a problem that is not a formula; its own samplers have the rest

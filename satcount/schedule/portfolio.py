@@ -3,20 +3,20 @@
 import math
 from collections.abc import Callable, Mapping
 
-from satcount.options.run import REQUIRE
+from satcount.options.run import JOBS, REQUIRE
 from satcount.results.estimate import Estimate, strength
 from satcount.schedule import policy
 from satcount.schedule.audit import agrees, audit, cross_examined, is_lone
+from satcount.schedule.crew import Crew
 from satcount.schedule.policy import Role
 from satcount.schedule.run import Run
 from satcount.schedule.scheduler import Scheduler, is_enough
 from satcount.schedule.task import Task
+from satcount.workers.opening import usable_cores
 
 
 class Portfolio(Scheduler):
     """Each task has an account of its own for its proofs: see `Run.with_bound_share` and `Applicant`."""
-
-    side_by_side = True
 
     def __init__(self, name: str, run: Run, roles: Mapping[Task, Role]) -> None:
         super().__init__(run)
@@ -27,6 +27,7 @@ class Portfolio(Scheduler):
         self._first_claims: dict[Task, tuple[float, float]] = {}  # all work, and its own, at its first interval
         self._fractions: dict[Task, float] = {}  # of the work, lately and apart from checks
         self._is_confirmed_outside = False
+        self._crew = Crew(run.stop)
 
     def enter(self, task: Task, role: Role) -> None:
         self.roles[task] = role
@@ -56,10 +57,26 @@ class Portfolio(Scheduler):
         started = [task for task in useful if self.roles[task].start <= self.work] or useful
         shares = {task: self._share(task) for task in started}
         self._fractions = {task: share / (sum(shares.values()) or 1) for task, share in shares.items()}
+        self._assign_crew(shares)
         # Checks keep pace with an interval, since time may run out before it is narrow.
         checking = [task for task in owed if self.roles[task].strongest != "exact" and task is not self.claimant()]
         shares |= dict.fromkeys(checking if shares else (), max(shares.values(), default=0))
         return {task: shares[task] for task in self.roles if task in shares}  # the audit's order, if two end together
+
+    def _assign_crew(self, shares: Mapping[Task, float]) -> None:
+        """To the task with the largest share that can use it."""
+        run, task = self.run, None
+        cores = min(run.options[JOBS] or usable_cores(), policy.MOST_THREADS) // run.neighbours
+        if cores > 1 and self.work > policy.WORK_BEFORE_CREW:
+            largest_first = sorted(shares, key=lambda each: -shares[each])
+            task = next(filter(None, (each.joinable() for each in largest_first)), None)
+        self._crew.assign(task, min(cores - 1, run.memory_bytes // (4 * task.thread_bytes)) if task else 0)
+
+    def epoch_work(self) -> float:
+        return min(super().epoch_work(), policy.EPOCH_WITH_CREW if self._crew.size else math.inf)
+
+    def threads(self) -> int:
+        return self.run.workers.width - self._crew.size
 
     def work_left(self) -> float:
         return self._until_nearest_end(self._forecast)
@@ -91,6 +108,7 @@ class Portfolio(Scheduler):
         return "; ".join(dict.fromkeys(task.activity() for task in tasks)) or self.name
 
     def close(self) -> None:
+        self._crew.close()
         for task in self.roles:
             task.close()
         self.forget_finding()

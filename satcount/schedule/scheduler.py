@@ -21,8 +21,6 @@ from satcount.schedule.task import Task
 class Scheduler(Task):
     """A subclass says who gets what share, and what their findings come to."""
 
-    side_by_side = False  # its tasks share nothing, and may each have a thread
-
     def __init__(self, run: Run) -> None:
         self.run = run
         self._debts: WeakKeyDictionary[Task, float] = WeakKeyDictionary()  # a dropped task gives its memory back
@@ -39,6 +37,13 @@ class Scheduler(Task):
     def review(self) -> None:
         """Between two epochs: the place to enter new tasks."""
 
+    def epoch_work(self) -> float:
+        return policy.epoch(self.work)
+
+    def threads(self) -> int:
+        """For tasks side by side, which then must share nothing."""
+        return 1
+
     def finding(self) -> Estimate:
         self._finding = self._finding or self.combined()
         return self._finding
@@ -49,7 +54,7 @@ class Scheduler(Task):
             self.run.stop.check()
             shares = self.shares()
             if shares:
-                self._epoch(shares, min(max(limit - self.work, policy.LEAST_WORK), policy.epoch(self.work)))
+                self._epoch(shares, min(max(limit - self.work, policy.LEAST_WORK), self.epoch_work()))
                 self.review()
             self.finished = not shares or self.finding().guarantee == "exact"
 
@@ -81,7 +86,7 @@ class Scheduler(Task):
         return finished.finding().guarantee == "exact"
 
     def _spend(self, grants: Mapping[Task, float]) -> Iterator[float]:
-        threads = min(len(grants), self.run.workers.width) if self.side_by_side else 1
+        threads = min(len(grants), self.threads())
         if threads <= 1:
             return map(_spent, grants, grants.values())
         from concurrent.futures import ThreadPoolExecutor

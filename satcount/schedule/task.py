@@ -4,6 +4,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 
+from satcount.kernels.stop import Stop
 from satcount.results.estimate import Estimate
 
 
@@ -41,6 +42,10 @@ class Task(ABC):
     def hear(self, finding: Estimate) -> None:  # noqa: B027
         """Between two epochs: what all tasks together know of the same count, which may sharpen its forecast."""
 
+    def joinable(self) -> "Joinable | None":
+        """Between two epochs: its part that further threads may join, if nothing hangs on the moment when it ends."""
+        return None
+
     def owes_checks(self) -> bool:
         """Whether its finding, however narrow, may not yet end the run."""
         return False
@@ -53,6 +58,24 @@ class Task(ABC):
         self.advance(work)
         finding = self.finding()
         return finding if finding.guarantee == "exact" else None
+
+
+class Joinable(Task):
+    """Further threads can take turns at it, beside the thread that advances it."""
+
+    thread_bytes: int  # that each of them takes
+    credit: float = 0  # their work that `work` does not have yet
+
+    @abstractmethod
+    def turn(self, work: int, stop: Stop) -> float:
+        """Does about this much work in the calling thread. Gives what it did, which is 0 if there was nothing to do."""
+
+    def redeem(self, grant: float) -> float:
+        """Counts their work against a grant, so that the other tasks gain from them too. Gives what is left to do."""
+        redeemed = min(self.credit, grant)
+        self.credit -= redeemed
+        self.work += redeemed
+        return grant - redeemed
 
 
 class Known(Task):
@@ -101,6 +124,9 @@ class Proxy(Task):
     def hear(self, finding: Estimate) -> None:
         if self.task:
             self.task.hear(finding)
+
+    def joinable(self) -> Joinable | None:
+        return self.task.joinable() if self.task else None
 
     def owes_checks(self) -> bool:
         return self.task is not None and self.task.owes_checks()

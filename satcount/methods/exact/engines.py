@@ -13,16 +13,13 @@ from satcount.methods.exact.search_runs import SearchRun, next_shares_of, shares
 from satcount.methods.exact.setting import SHOWN, Setting, Style
 from satcount.methods.options import RATIONAL
 from satcount.numbers import Number, log_of
-from satcount.options.run import JOBS
 from satcount.results.estimate import Rounding
 from satcount.schedule import policy
 from satcount.schedule.run import Run
-from satcount.schedule.task import Task
-from satcount.workers.opening import usable_cores
+from satcount.schedule.task import Joinable, Task
 
 if TYPE_CHECKING:
     from satcount.kernels.ddnnf.circuit import Circuit
-    from satcount.methods.exact.helpers import Helpers
     from satcount.methods.exact.sparse import Sparse
 
 OPENING_WORK = 300e3  # most small formulas end within this, before anything else is set up
@@ -38,10 +35,7 @@ _SPARSE_SHARE, _SPARSE_PATIENCE = 0.5, 300e6
 _WIDEST_SPARSE = 60
 _GAIN_FOR_NEW_SPARSE = 1.5  # in bits, as above
 _WAIT_AFTER_SPARSE = 8  # times the work of the attempts that were given up
-_WORK_BEFORE_HELPERS = 30e6
-_LEAD_FOR_HELPERS = 1.4
 _DEAR_ENTRIES, _WORK_PER_SLOT_LISTED = 50_000, 200  # for a checkpoint: about so many counts, and a scan only so often
-_BYTES_PER_LITERAL, _MOST_THREADS = 100, 32  # the former of one more search
 
 
 class ExactEngines:
@@ -56,8 +50,7 @@ class ExactEngines:
             rest.memory.take(earlier.entries)
         self._entries, self._listed_at = earlier.entries, 0.0
         self.searches = {Style.STRUCTURE: SearchRun(rest, Style.STRUCTURE, run)}
-        if earlier.priorities is not None:
-            self.searches[Style.STRUCTURE].follow(earlier.priorities)
+        self.searches[Style.STRUCTURE].priorities = earlier.priorities
         self.tables: Tables | None = None
         is_long = setting.formula.has_whole_weights  # search then counts in long integers, and tables in floating point
         hopes_for_tables = is_long and not run.options[RATIONAL]
@@ -68,14 +61,13 @@ class ExactEngines:
         self._sparse: Sparse | None = None
         self._sparse_narrowing: Narrowing | None = None  # its order need not have the hidden variables first
         self._sparse_work_lost = 0.0
-        self._helpers: Helpers | None = None
         self._followed_cost = earlier.log2_cost
 
     @property
     def value(self) -> Number | None:
         """Once an engine has finished. It leaves out the formula's multiplier."""
-        for search in (*self.searches.values(), self._helpers):
-            if search and search.value is not None:
+        for search in self.searches.values():
+            if search.value is not None:
                 return self._earlier.plus(search.value)
         return next(
             (engine.value for engine in (self.tables, self._sparse) if engine and engine.value is not None), None
@@ -113,9 +105,9 @@ class ExactEngines:
         assert self._sparse and self._sparse.circuit
         return self._sparse.circuit
 
-    def close(self) -> None:
-        if self._helpers:
-            self._helpers.close()
+    def joinable(self) -> Joinable | None:
+        """The most hopeful search that has not had its share."""
+        return next(iter(next_shares_of(self.searches.values()))).joinable()
 
     def work_left(self) -> float:
         guesses = [search.work_left() / share for search, share in shares_of(self.searches.values()).items()]
@@ -150,11 +142,9 @@ class ExactEngines:
         # A new order starts the search again, and finds little in the cache.
         if cost < self._followed_cost - max(1, cost / 20):
             self._followed_cost = cost
-            self.searches[Style.STRUCTURE].follow(decomposition.priorities())
+            self.searches[Style.STRUCTURE].priorities = decomposition.priorities()
         if work_done > _WORK_BEFORE_SPARSE + _WORK_PER_LITERAL_BEFORE_SPARSE * self.setting.literals:
             self._review_sparse(work_done)
-        if self._insists and work_done > _WORK_BEFORE_HELPERS:
-            self._review_helpers()
         for narrowing in (self._narrowing, self._linear):
             if narrowing and not self.setting.recording and not (self.tables and self.tables.work):
                 self._review_tables(narrowing, work_done)
@@ -166,21 +156,6 @@ class ExactEngines:
             narrowing.planned_cost, tables = cost, Tables(self.setting, decomposition, self._run)
             if self.tables is None or tables.work_left() <= self.tables.work_left():
                 self.tables = tables
-
-    def _review_helpers(self) -> None:
-        """A helper's search takes long to catch up, so it stays with a leader that is not far behind."""
-        shares, run = shares_of(self.searches.values()), self._run
-        leader = max(shares, key=shares.__getitem__)
-        if self._helpers:
-            if shares[leader] > _LEAD_FOR_HELPERS * shares[self._helpers.leader]:
-                self._helpers.leader = leader
-            return
-        fitting = run.memory_bytes // (4 * len(Style) * _BYTES_PER_LITERAL * (1 + self.setting.literals))
-        cores = min(run.options[JOBS] or usable_cores(), _MOST_THREADS, fitting) // run.neighbours
-        if cores > 1:
-            from satcount.methods.exact.helpers import Helpers
-
-            self._helpers = Helpers(self._rest, cores - 1, run.stop, leader)
 
     def _review_sparse(self, work_done: float) -> None:
         setting, old = self.setting, self._sparse

@@ -1,6 +1,7 @@
 """Decision diagrams along a formula's gates, as a task. They suit fault trees and logic programs with few inputs."""
 
 import math
+from collections import deque
 from dataclasses import replace
 
 import numpy as np
@@ -17,9 +18,20 @@ from satcount.schedule.run import Run
 from satcount.schedule.task import Task
 
 _HIDDEN, _SHOWN, _PROBED, _KEPT = range(4)  # the wishes of cython_ext/diagrams/gates.h
-_STEEPNESS = 8  # the work tends to grow like this power of the share of the gates that are done
+# The work tends to grow like a power of the share of the gates that are done. It is measured over this many times the
+# work, and kept within these limits.
+_SPAN, _LEAST_STEEPNESS, _MOST_STEEPNESS = 16, 8, 30
 _LEAST_LEFT = 0.5  # of the work done: the last gates are the largest
 _HOPELESS_WORK_PER_BYTE = 15  # diagrams outgrow the memory before they have taken that much
+
+
+def forecast_along(earlier: tuple[float, float], now: tuple[float, float]) -> float:
+    """The work left, from the work and the share of the gates that were done at two moments."""
+    (earlier_work, earlier_share), (work, share) = earlier, now
+    if not share:
+        return math.inf
+    steepness = math.log(work / earlier_work) / math.log(1e-9 + share / earlier_share) if earlier_share else 0
+    return work * max(share ** -min(max(steepness, _LEAST_STEEPNESS), _MOST_STEEPNESS) - 1, _LEAST_LEFT)
 
 
 class GateCompiler(Task):
@@ -34,11 +46,15 @@ class GateCompiler(Task):
         self._formula, self._kept, self._probes, self._run = formula, kept, probes, run
         self._diagrams: GateDiagrams | None = None
         self.compilation: Compilation | None = None
+        self._course: deque[tuple[float, float]] = deque()  # the work and the share done, over the last span
 
     def advance(self, work: float) -> None:
         diagrams = self._diagrams = self._diagrams or self._started()
         self.finished = diagrams.advance(math.ceil(work), self._run.stop)
         self.work = diagrams.work
+        self._course.append((self.work, diagrams.progress))
+        while len(self._course) > 1 and _SPAN * self._course[1][0] < self.work:
+            self._course.popleft()
         if self.finished and not diagrams.failed:
             nodes, probes, covered = diagrams.result()
             self.compilation = Compilation(Circuit(nodes, self._formula.variables), covered, probes)
@@ -53,9 +69,7 @@ class GateCompiler(Task):
         return Estimate(self.name)
 
     def work_left(self) -> float:
-        if not self._diagrams or not self._diagrams.progress:
-            return math.inf
-        left = self.work * max(self._diagrams.progress**-_STEEPNESS - 1, _LEAST_LEFT)
+        left = forecast_along(self._course[0], self._course[-1]) if self._diagrams and self._course else math.inf
         return left if left < _HOPELESS_WORK_PER_BYTE * self._run.memory_bytes else math.inf
 
     def close(self) -> None:

@@ -17,7 +17,7 @@ from satcount.options.run import REQUIRE, SEED
 from satcount.results.estimate import Estimate, Rounding
 from satcount.schedule.run import Run
 from satcount.schedule.scheduler import Scheduler
-from satcount.schedule.task import Task
+from satcount.schedule.task import Joinable, Task
 
 if TYPE_CHECKING:
     from satcount.kernels.ddnnf.circuit import Circuit
@@ -39,7 +39,7 @@ class ExactSearch(Scheduler):
     other shown ones. With `record` the search counts nothing, and leaves a `circuit`.
 
     It repeats itself step for step, unless it is to `insist` on the exact count. Then no interval can end the run, so
-    nothing hangs on when it ends, and further threads join it. An interval from the tables is kept until it closes.
+    nothing hangs on when it ends, and further threads may join it. An interval from the tables is kept until it closes.
 
     A checkpoint keeps its progress under the `origin`: the formula before preprocessing, which has the same count.
     """
@@ -97,9 +97,6 @@ class ExactSearch(Scheduler):
         if self._engines is None or self._value is not None:
             return
         self._value = self._engines.value
-        if self._value is not None:
-            self._rounding = self._engines.rounding_of(self._value)
-            self._engines.close()
         if self._value is None:
             if self.work > self._saved_at + _WORK_BETWEEN_SAVES:
                 self._save()
@@ -107,9 +104,11 @@ class ExactSearch(Scheduler):
             self._forecast_ends.append((self.work, self.work + self._engines.work_left()))
             while self._forecast_ends[1][0] < self.work / 2:
                 self._forecast_ends.popleft()
-        elif not self._value and not (self._formula.has_only_positive_weights or self._record):
-            nothing_shown = Formula(self._formula.variables, self._formula.clauses, shown=np.zeros(0, np.int32))
-            self._any_model = ExactSearch(nothing_shown, self.run)
+        else:
+            self._rounding = self._engines.rounding_of(self._value)
+            if not self._value and not (self._formula.has_only_positive_weights or self._record):
+                nothing_shown = Formula(self._formula.variables, self._formula.clauses, shown=np.zeros(0, np.int32))
+                self._any_model = ExactSearch(nothing_shown, self.run)
         self.forget_finding()
 
     def _save(self) -> None:
@@ -141,6 +140,9 @@ class ExactSearch(Scheduler):
         left, (_, earlier_end) = self._engines.work_left(), self._forecast_ends[0]
         return left if self.work + left < _RECEDING * earlier_end else math.inf
 
+    def joinable(self) -> Joinable | None:
+        return self._engines.joinable() if self._insists and self._engines and self._value is None else None
+
     def owes_checks(self) -> bool:
         """An earlier search that was closed may have left an interval."""
         return self._insists and not self.finished
@@ -152,7 +154,6 @@ class ExactSearch(Scheduler):
         self.finding()
         if self._engines:
             self._save()
-            self._engines.close()
         self._engines, self.busiest, self.finished = None, None, True
         self.forget_finding()
         if self._any_model:

@@ -19,7 +19,7 @@ from satcount.kernels.exact.counter import Problem
 from satcount.kernels.stop import Stop
 from satcount.methods.circuits.compiled import Compiled
 from satcount.methods.circuits.compiler import Recording
-from satcount.methods.exact.gates import GateCompiler
+from satcount.methods.exact.gates import GateCompiler, forecast_along
 from support.circuits import mixed_formula, random_circuit, shuffled, signed_sample
 from support.distributions import distribution
 from support.formulas import brute_force, formula_of, random_clauses
@@ -132,8 +132,21 @@ def test_the_size_of_diagrams_does_not_depend_on_the_numbering():
         compilation = along_gates(formula, False)
         sizes.append(len(compilation.circuit))
         counts.add(Compiled(formula, compilation).count((), Stop(), 10**8).value)
-    assert len(counts) == 1
+    ways = [0, 1]  # by the number of nodes that are reached, among the first `nodes`
+    for nodes in range(1, size):
+        before, ways = [*ways, 0], [0] * (nodes + 2)
+        for hits in range(1, nodes + 1):
+            ways[hits] += before[hits] * 2 ** (nodes - hits)
+            ways[hits + 1] += before[hits] * (2**nodes - 2 ** (nodes - hits))
+    assert counts == {sum(each * (2**size - 2 ** (size - hits)) for hits, each in enumerate(ways))}
     assert max(sizes) < 1.1 * min(sizes)
+
+
+def test_the_forecast_of_diagrams_heeds_a_stall():
+    moving, stalled = forecast_along((1e7, 0.3), (2e8, 0.7)), forecast_along((1e7, 0.7), (2e8, 0.7))
+    assert 2e8 < moving < 2e10 < 1e12 < stalled
+    assert forecast_along((1e7, 0.999), (2e8, 0.999)) <= 2e8  # the last gates are the largest, and soon done
+    assert forecast_along((1e7, 0), (2e8, 0)) == math.inf
 
 
 def test_probes_give_the_marginals_of_a_deep_circuit():

@@ -2,6 +2,7 @@
 
 import math
 import random
+import threading
 from dataclasses import replace
 
 import pytest
@@ -11,6 +12,7 @@ from satcount.cnf.codes import direct_encoding
 from satcount.cnf.preprocess import Structure, preprocess
 from satcount.kernels.stop import Stop
 from satcount.methods.exact.forward_checking import Listing
+from satcount.schedule.crew import Crew
 from satcount.schedule.journal import Journal
 from satcount.schedule.plain_data import as_json, from_json
 from support.closed_forms import exactly_one, pairs
@@ -132,6 +134,38 @@ def injections(shown_rows, size=7):
 
 def test_a_projection_is_counted_once_however_many_witnesses_it_has():
     assert listed(injections(4)).value == math.perm(7, 4)
+
+
+@pytest.mark.parametrize(
+    ("structure", "expected"),
+    [(Structure.unchanged(formula_of(144, queens(12))), 14_200), (injections(5, size=12), math.perm(12, 5))],
+)
+def test_threads_share_the_listing(structure, expected):
+    task, crew = Listing(structure, run_with(require="exact")), Crew(Stop())
+    crew.assign(task.joinable(), 3)
+    while not task.credit:
+        threading.Event().wait(0.001)
+    while not task.finished:
+        task.advance(1e6)
+    crew.close()
+    assert task.finding().value == expected
+
+
+def test_a_checkpoint_is_whole_while_threads_are_at_work(monkeypatch):
+    monkeypatch.setattr("satcount.methods.exact.forward_checking._TRIAL_WORK", 0)
+    structure, journal, crew = Structure.unchanged(formula_of(144, queens(12))), Journal(), Crew(Stop())
+    first = Listing(structure, replace(run_with(), journal=journal))
+    crew.assign(first, 2)
+    while not first.credit:
+        first.advance(1e6)
+    crew.close()
+    journal.spare_searches = True
+    second = Listing(structure, replace(run_with(), journal=journal))
+    assert second.attempt(1e12).value == 14_200
+
+
+def test_threads_stay_away_where_an_interval_could_end_the_run():
+    assert Listing(injections(4), run_with(jobs=2)).joinable() is None
 
 
 def test_too_many_projections_for_the_memory_leave_a_lower_bound():

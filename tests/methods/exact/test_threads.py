@@ -9,9 +9,11 @@ from decimal import Decimal
 import pytest
 
 from satcount.kernels.stop import Stop
-from satcount.methods.exact import ExactSearch, engines
-from satcount.methods.exact.helpers import Helpers
+from satcount.methods.exact import ExactSearch
+from satcount.methods.exact.search_runs import SearchRun
 from satcount.methods.exact.setting import SHOWN, Setting, Style
+from satcount.schedule import policy
+from satcount.schedule.portfolio import Portfolio
 from support.formulas import formula_of, random_clauses
 from support.runs import run_with
 
@@ -50,27 +52,46 @@ def test_searches_that_take_turns_share_one_count(monkeypatch):
     assert together_work < 2 * alone_work
 
 
+def test_a_search_keeps_its_claim_among_many_short_lived_ones(monkeypatch):
+    """The first search meets more components than there are notes. A later one must still take the other side."""
+    monkeypatch.setattr("satcount.methods.exact.setting._LARGEST_SMALL", 0)
+    formula = formula_of(150, random_clauses(150, 500, seed=5))
+    setting = Setting(formula, SHOWN * formula.shown_mask(), 1, 10**8)
+    setting.memory.share()
+    first, second = setting.counter(Style.PLAIN), setting.counter(Style.PLAIN)
+    assert not first.advance(300_000_000, Stop())
+    assert not second.advance(3_000_000, Stop())
+    (literal, is_second), (other, _) = first.account()[1][0], second.account()[1][0]
+    assert (is_second, other) == (False, literal ^ 1)
+
+
 FORMULA = formula_of(130, random_clauses(130, 490, seed=2))
 
 
 @pytest.fixture
 def started(monkeypatch):
-    """Helpers start at once. Gives the list of their numbers."""
-    numbers, start = [], Helpers.__init__
-    monkeypatch.setattr(engines, "_WORK_BEFORE_HELPERS", 0)
-    monkeypatch.setattr(Helpers, "__init__", lambda *arguments: numbers.append(arguments[2]) or start(*arguments))
-    return numbers
+    """A crew starts at once. Gives the threads other than this one that have taken a turn."""
+    threads, turn = set(), SearchRun.turn
+
+    def noted(*arguments):
+        threads.update({threading.current_thread()} - {threading.main_thread()})
+        return turn(*arguments)
+
+    monkeypatch.setattr(policy, "WORK_BEFORE_CREW", 0)
+    monkeypatch.setattr(SearchRun, "turn", noted)
+    return threads
 
 
 def counted(insist=True, formula=FORMULA, **options):
-    with closing(ExactSearch(formula, run_with(**options), insist=insist)) as search:
+    run = run_with(**options)
+    with closing(Portfolio("exact", run, {ExactSearch(formula, run, insist=insist): policy.ONLY})) as search:
         return search.attempt(10**12).value, search.work
 
 
 def test_threads_give_the_count_of_one_worker_and_end_with_it(started):
     alone, threads = counted()[0], threading.active_count()
     assert counted(jobs=3)[0] == alone > 0
-    assert (started, threading.active_count()) == ([2], threads)
+    assert (len(started), threading.active_count()) == (2, threads)
 
 
 def test_weights_in_floating_point(started):
