@@ -108,7 +108,14 @@ class Pilots(Task):
 
     def work_left(self) -> float:
         """Of fresh runs like those of the best pilot."""
-        trial = self.ranked[0].trial if self.ranked else None
+        return self._work_like(self.ranked[0].trial if self.ranked else None)
+
+    def sampling_left(self) -> float:
+        """Even before the first round has ended."""
+        entrants = self.ranked[:1] or self.entrants
+        return min((self._work_like(entrant.trial) for entrant in entrants), default=math.inf)
+
+    def _work_like(self, trial: Trial | None) -> float:
         if trial is None or trial.pool.relative_error >= _WILD_ERROR:
             return math.inf
         return trial.work * trial.pool.size * (2 * trial.pool.relative_error / math.log1p(self._run.epsilon)) ** 2

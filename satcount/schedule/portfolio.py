@@ -26,6 +26,7 @@ class Portfolio(Scheduler):
         self._held: dict[Task, tuple[float, float]] = {}  # see `_has_held`
         self._first_claims: dict[Task, tuple[float, float]] = {}  # all work, and its own, at its first interval
         self._fractions: dict[Task, float] = {}  # of the work, lately and apart from checks
+        self._is_contradicted: dict[Task, bool] = {}  # as far as asked, until the findings change
         self._is_confirmed_outside = False
         self._crew = Crew(run.stop)
 
@@ -37,6 +38,10 @@ class Portfolio(Scheduler):
         task.finished = True
         task.close()
         self.forget_finding()
+
+    def forget_finding(self) -> None:
+        super().forget_finding()
+        self._is_contradicted = {}
 
     def combined(self) -> Estimate:
         findings = [task.finding() for task, role in self.roles.items() if role.answers]
@@ -166,7 +171,10 @@ class Portfolio(Scheduler):
         """A task that was contradicted is not as near its end as it thinks."""
         if task.finished or self._is_astray(task):
             return False
-        return "objection" not in cross_examined(task.finding(), [other.finding() for other in self.roles]).details
+        if task not in self._is_contradicted:
+            examined = cross_examined(task.finding(), [other.finding() for other in self.roles])
+            self._is_contradicted[task] = "objection" in examined.details
+        return not self._is_contradicted[task]
 
     def claimant(self) -> Task | None:
         """The task whose statistical interval is being claimed."""

@@ -139,7 +139,7 @@ class Race(Scheduler):
         return self.pilots.work_left() if self._pilots_forecast else math.inf
 
     def sampling_left(self) -> float:
-        return self.work_left() if self.reported_strategy else self.pilots.work_left()
+        return self.work_left() if self.reported_strategy else self.pilots.sampling_left()
 
     def activity(self) -> str:
         return f"{self.name}: runs that differ too much as yet" if self._leading else f"{self.name}: pilots"

@@ -32,7 +32,7 @@ class Task(ABC):
         return math.inf
 
     def sampling_left(self) -> float:
-        """The same for its samplers alone, even if only pilots tell. It is for the user, and steers no work."""
+        """The same for its samplers alone, even if only pilots tell. No portfolio shares work by it."""
         return math.inf
 
     def activity(self) -> str:

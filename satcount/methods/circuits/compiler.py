@@ -66,21 +66,11 @@ class Recording(_Compiling):
         self._search.close()
 
 
-class _AlongGates(_Compiling):
-    def __init__(self, formula: Formula, kept: Mask, tells_all: bool, run: Run) -> None:
-        self._formula, self._gates = formula, GateCompiler(formula, kept, tells_all, run)
-
+class _AlongGates(_Compiling, GateCompiler):
     def advance(self, work: float) -> None:
-        self._gates.advance(work)
-        self.work, self.finished = self._gates.work, self._gates.finished
-        if self._gates.compilation:
-            self.compiled = Compiled(self._formula, self._gates.compilation)
-
-    def work_left(self) -> float:
-        return self._gates.work_left()
-
-    def close(self) -> None:
-        self._gates.close()
+        super().advance(work)
+        if self.compilation:
+            self.compiled = Compiled(self._formula, self.compilation)
 
 
 class Compiler(Task):
