@@ -80,13 +80,14 @@ class ExactEngines:
 
     def progress(self, work_done: float) -> Progress:
         """Of the leading search. Once an engine has finished, the empty clause rules out all that it counted."""
+        shares = shares_of(self.searches.values())
+        account = max(shares, key=shares.__getitem__).account()  # first, since a further thread may end that search
         if (value := self.value) is not None and not self.rounding_of(value).relative:
             return Progress(value, [[]], work=self._earlier.work + work_done)
         memory, work = self._rest.memory, self._earlier.work + work_done
         if work_done - self._listed_at > _WORK_PER_SLOT_LISTED * memory.slots:
             self._entries, self._listed_at = memory.dear_entries(int(work / _DEAR_ENTRIES)), work_done
-        shares = shares_of(self.searches.values())
-        progress = self._earlier.after(*max(shares, key=shares.__getitem__).account())
+        progress = self._earlier.after(*account)
         priorities = self.searches[Style.STRUCTURE].priorities
         return replace(progress, entries=self._entries, priorities=priorities, log2_cost=self._followed_cost, work=work)
 

@@ -124,8 +124,8 @@ def shares_of(searches: Collection[SearchRun]) -> dict[SearchRun, float]:
 
 def next_shares_of(searches: Collection[SearchRun]) -> dict[Task, float]:
     """Of the next epoch. The shares are of all work so far, so a search that has come to look better catches up."""
-    done = sum(search.all_work for search in searches)
-    due = done + policy.epoch(done)
-    owed = {search: share * due - search.all_work for search, share in shares_of(searches).items()}
+    done = {search: search.all_work for search in searches}  # read once, as further threads add to it
+    due = sum(done.values()) + policy.epoch(sum(done.values()))
+    owed = {search: share * due - done[search] for search, share in shares_of(searches).items()}
     behind = sorted((search for search in searches if owed[search] > 0), key=lambda search: search.log_left)
     return {search: owed[search] / sum(map(owed.__getitem__, behind)) for search in behind}
