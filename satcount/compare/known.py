@@ -42,6 +42,9 @@ def read_known(table: str, warn: Warn) -> dict[Path, Truth]:
             cause = f"this row has {len(row.cells)} cells, but the header has {len(header.cells)}"
             raise InputError(f"{cause}; quote a cell that holds the separator", sheet.name, row.line)
         cells = {name: row.cells[column] for name, column in columns.items() if column < len(row.cells)}
+        if sheet.separator == " " and 1 < len(cells) < len(columns):
+            read = " and ".join(f"{cell[:40]!r} as the {name}" for name, cell in cells.items())
+            warn(located(f"spaces cannot show which cell is empty, so it reads {read}; write -", sheet.name, row.line))
         truth = _truth(sheet, row.line, Path(table).parent / cells.get("path", "").replace("\\", "/"), cells)
         if truth is None or not cells.get("path"):
             warn(located(f"this row has no {'path' if truth else 'count'}, and is left out", sheet.name, row.line))

@@ -85,8 +85,8 @@ def as_text(comparison: Comparison) -> str:
     if cells := [_summary_cells(s) for s in summarise(runs, counters) if s.family or not one_family]:
         blocks.append(_aligned([list(cells[0]), *(list(row.values()) for row in cells)], names=2))
     notes = [
-        f"{duel.counter} is at least as accurate as {duel.other} on {duel.as_accurate} of {duel.formulas} formulas "
-        f"(that, or good, on {duel.as_accurate_or_good})."
+        f"{duel.counter} is at least as accurate as {duel.other} on {duel.as_accurate} of {duel.formulas} formulas, "
+        f"and on {duel.as_accurate_or_good} if any good answer counts as accurate enough."
         for duel in duels(runs, counters)
     ]
     if len(unscored) < len(runs):

@@ -28,6 +28,15 @@ KEY = Key("00ff", "auto", "satcount 0.1.0 --method auto", 1, 10.0)
 ROW = Row("f/a.cnf", KEY, Answer("answered", "interval", 1, 2.0, None, (1.9, 2.1), 1.5), 0.25)
 
 
+def test_a_short_row_between_spaces_is_warned_of(tmp_path):
+    path, warnings = tmp_path / "counts.txt", []
+    path.write_text("path log10 count\na.cnf - 22\nb.cnf       22\n")
+    assert [truth.digits for truth in read_known(str(path), warnings.append).values()] == ["22", None]
+    assert len(warnings) == 1
+    assert "line 3" in warnings[0]
+    assert "'22' as the log10" in warnings[0]
+
+
 def test_rows_of_version_1_open_and_a_torn_row_is_dropped(tmp_path):
     path, warnings = tmp_path / "rows.jsonl", []
     path.write_text(VERSION_1 + '{"formula": "f/b.c')
