@@ -1,8 +1,9 @@
-"""What a checkpoint costs and saves, and how good the forecast is. It gives the figures of docs/benchmarks.md.
+"""What a checkpoint costs and saves, how good the forecast is, and what a second worker gains. For docs/benchmarks.md.
 
     python tests/benchmarks/long_runs.py kills FILE [OPTION ...]      the run unbroken, and killed five times
     python tests/benchmarks/long_runs.py cost FILE [OPTION ...]       the run with and without a checkpoint; on Linux
     python tests/benchmarks/long_runs.py forecast FILE [OPTION ...]   the forecast at a quarter of the run
+    python tests/benchmarks/long_runs.py workers FILE [OPTION ...]    the run on one worker and on two
 
 The options are satcount's. Choose an epsilon that makes the run long.
 """
@@ -58,5 +59,11 @@ def forecast(arguments):
     print(f"{whole['guarantee']} in {whole['seconds']:.1f} s; forecast {foreseen / whole['seconds']:.2f} times that")
 
 
+def workers(arguments):
+    one, two = (run([*arguments, "-j", jobs])[0] for jobs in "12")
+    off = abs(one["log10"] - two["log10"])
+    print(f"{one['seconds']:.1f} s; on two {one['seconds'] / two['seconds']:.2f} times as fast; log10 off by {off:.0e}")
+
+
 if __name__ == "__main__":
-    {"kills": kills, "cost": cost, "forecast": forecast}[sys.argv[1]](sys.argv[2:])
+    {"kills": kills, "cost": cost, "forecast": forecast, "workers": workers}[sys.argv[1]](sys.argv[2:])
