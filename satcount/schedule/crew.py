@@ -25,7 +25,7 @@ class Crew:
             self._threads[-1].start()
 
     def _serve(self, number: int) -> None:
-        with suppress(Cancelled, MemoryError):  # the task goes on without this thread
+        with suppress(Cancelled, MemoryError):  # the task goes on without this thread, or fails in its own
             while True:
                 self._stop.check()
                 task = self._task if number < self.size else None

@@ -28,6 +28,20 @@ class _Seat:
     def __init__(self, counter: Counter) -> None:
         self.counter, self.lock = counter, threading.Lock()
         self.priorities: Priorities | None = None
+        self._is_spoilt = False
+
+    @contextmanager
+    def held(self) -> Iterator[Counter]:
+        """Once the lock is acquired. A search that ran out of memory in mid-step is of no use to any thread."""
+        try:
+            if self._is_spoilt:
+                raise MemoryError
+            yield self.counter
+        except MemoryError:
+            self._is_spoilt = True
+            raise
+        finally:
+            self.lock.release()
 
 
 class SearchRun(Joinable):
@@ -62,8 +76,9 @@ class SearchRun(Joinable):
     def turn(self, work: int, stop: Stop) -> float:
         if self.value is not None:
             return 0
-        with self._free_seat() as seat:
-            counter, before, priorities = seat.counter, seat.counter.work, self.priorities
+        seat = self._acquired_seat()
+        with seat.held() as counter:
+            before, priorities = counter.work, self.priorities
             if priorities is not None and priorities is not seat.priorities:
                 counter.follow(priorities)
                 seat.priorities = priorities
@@ -77,26 +92,23 @@ class SearchRun(Joinable):
                 self._review(counter.log_work_left() + math.log(self.all_work / counter.work) / 2)
             return counter.work - before
 
-    @contextmanager
-    def _free_seat(self) -> Iterator[_Seat]:
-        seat = next((seat for seat in self._seats[self._is_first_wanted :] if seat.lock.acquire(False)), None)
+    def _acquired_seat(self) -> _Seat:
+        seat = next((seat for seat in self._seats[int(self._is_first_wanted) :] if seat.lock.acquire(False)), None)
         if seat is None:
             seat = _Seat(self._setting.counter(self._style))
             seat.lock.acquire()
             self._seats.append(seat)
-        try:
-            yield seat
-        finally:
-            seat.lock.release()
+        return seat
 
     def finding(self) -> Estimate:
         return Estimate(self.name)  # its owner makes one of `value` and `log_lower`
 
     def account(self) -> tuple[Number, list[tuple[int, bool]]]:
         self._is_first_wanted = True
-        with self._first.lock:
-            self._is_first_wanted = False
-            counted, path = self._first.counter.account()
+        self._first.lock.acquire()
+        self._is_first_wanted = False
+        with self._first.held() as counter:
+            counted, path = counter.account()
         return self._setting.weights.value_of(counted), path
 
     def log_lower(self) -> float:

@@ -100,6 +100,18 @@ def test_weights_in_floating_point(started):
     assert started
 
 
+def test_no_thread_goes_on_with_a_search_that_ran_out_of_memory(monkeypatch):
+    def exhausted(log_left):
+        raise MemoryError
+
+    search = SearchRun(Setting(FORMULA, SHOWN * FORMULA.shown_mask(), 1, 10**7), Style.PLAIN, run_with())
+    with monkeypatch.context() as patch, pytest.raises(MemoryError):
+        patch.setattr(search, "_review", exhausted)
+        search.turn(1000, Stop())
+    with pytest.raises(MemoryError):
+        search.advance(10**12)
+
+
 def test_a_search_that_an_interval_could_overtake_does_not_depend_on_the_workers(started):
     assert counted(insist=False, jobs=3) == counted(insist=False)
     assert not started
