@@ -114,3 +114,14 @@ def test_a_value_that_leaves_few_witnesses_is_not_missed():
     formula, run = replace(simplify(call.args[0], Stop()).formula, multiplier=1), run_with(epsilon=0.1)
     found = settle(of_witnesses(formula, Structure.unchanged(formula), run), run)
     assert math.exp(found.log_value) / truth == pytest.approx(1, rel=0.1)
+
+
+def test_the_cases_of_two_switches_are_counted_apart():
+    """Each switch frees twelve hidden variables, and at least one is on."""
+    clauses = [*random_clauses(12, 25, 4), [13, 14], *([13 + (v > 26), -v] for v in range(15, 39))]
+    weights = {13: (3, 1), 14: (0.5, 1), 1: (2, 1)}
+    expected = brute_force(formula_of(14, clauses[:26], weights=weights))
+    formula, run = formula_of(38, clauses, shown=range(1, 15), weights=weights), run_with(epsilon=0.03)
+    found = settle(of_witnesses(formula, Structure.unchanged(formula), run), run)
+    assert "sum of 3 terms" in found.notes[0]
+    assert math.exp(found.log_value) == pytest.approx(expected, rel=0.02)

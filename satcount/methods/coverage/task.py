@@ -14,10 +14,10 @@ from satcount.cnf.preprocess import Preprocessor, Structure
 from satcount.kernels.enumeration.walk import OutOfWork
 from satcount.methods.coverage.causes import Analysis, Cause
 from satcount.methods.coverage.inputs import drawn_inputs
-from satcount.methods.coverage.levelling import boosted, log_boosts
+from satcount.methods.coverage.levelling import boosted, log_boosts, strata
 from satcount.methods.coverage.union import ExactDraws, Union
 from satcount.methods.projection.dividing import Division, Models
-from satcount.methods.projection.witnesses import by_witnesses, unprojected
+from satcount.methods.projection.witnesses import Logs, by_witnesses, unprojected
 from satcount.methods.sampling.leaves import models_among, most_leaves, read_by
 from satcount.methods.sampling.tables import guided_walks
 from satcount.methods.se.strategies import Guides
@@ -136,11 +136,24 @@ def of_witnesses(formula: Formula, structure: Structure, run: Run) -> Task | Non
         except OutOfWork:
             return None
         run.say(f"witnesses: {np.count_nonzero(boosts):,} variables change their number by far")
-        levelled = boosted(whole, boosts)
+        parts, boosts = strata(whole, boosts)
+        if len(parts) == 1:
+            return race(whole, boosts, run)
+        parts = [part for part in parts if _may_have_models(part, limit, run)]
+        runs = (run.branch(place).with_bound_share(1 / (len(parts) - place)) for place in range(len(parts)))
+        return Total("witnesses", run, [race(part, boosts, own) for part, own in zip(parts, runs, strict=True)])
+
+    def race(part: Formula, boosts: Logs, run: Run) -> Race:
+        levelled = boosted(part, boosts)
         division = partial(by_witnesses, formula, partial(models_among, levelled), 1, boosts=boosts)
         return _race("witnesses", levelled, division, run)
 
     return Restarts("witnesses", after_levelling, _FIRST_LEVELLING)
+
+
+def _may_have_models(formula: Formula, limit: int, run: Run) -> bool:
+    with Oracle(formula, run.stop) as oracle:
+        return oracle.solve(conflicts=limit // _CONFLICT_WORK) is not False
 
 
 def _some_models(formula: Formula, strategies: list[Strategy], limit: int, run: Run) -> Models | None:
