@@ -68,6 +68,7 @@ private:
     static constexpr u32 CORE = 2000, LARGEST_MATRIX = 6000;  // vertices: what thinning aims at, and what will do
     static constexpr u32 WIDEST_SLOAN = 64, WIDEST_REFINED = 200, DEEPEST_DISSECTION = 40, LARGE_CORE_TRIES = 8;
     static constexpr i64 STEP_WORK = 100000000, WORK_PER_EDGE = 600, MOST_BAG_MEMBERS = 30000000;
+    static constexpr int LINE_STARTS = 8;
 
     const Cnf& cnf;
     const bool is_linear;
@@ -158,8 +159,20 @@ private:
         return ranks;
     }
 
+    // Annealing is slow to undo a start from the wrong end, so several starts are tried briefly.
+    void start_line() {
+        for (int start = 0; start < LINE_STARTS; ++start) {
+            std::vector<u32> order = sloan_order(core_graph, work, u32(random.word() % core_graph.size()));
+            narrow_front(core_graph, order, STEP_WORK / LINE_STARTS, random, work);
+            const double before = log2_cost;
+            try_order(outer, order, WIDEST_SLOAN);
+            if (!start || log2_cost < before) line = std::move(order);
+            if (log2_cost == INFINITY) return;
+        }
+    }
+
     void try_linear() {
-        if (!tries++) line = sloan_order(core_graph, work);
+        if (!tries++) start_line();
         narrow_front(core_graph, line, STEP_WORK, random, work);
         try_order(outer, line, WIDEST_SLOAN);
         if (log2_cost == INFINITY) width = NONE, stage = FINISHED;

@@ -26,7 +26,8 @@ inline std::vector<u32> spread_from_end(const Rows& graph, u32 start, std::vecto
 }
 
 // Sloan's order: next goes the vertex of the front that adds the fewest to it, but none is left far behind.
-inline std::vector<u32> sloan_order(const Rows& graph, i64& work) {
+// The ends of the graph are looked for from the vertex `first`.
+inline std::vector<u32> sloan_order(const Rows& graph, i64& work, u32 first = 0) {
     constexpr i64 STEPS_BEHIND = 2;  // that are as bad as one more vertex in the front
     enum State : u8 { AHEAD, IN_FRONT, PASSED };
     std::vector<u32> order, distances(graph.size(), 0), ahead(graph.size());
@@ -40,7 +41,8 @@ inline std::vector<u32> sloan_order(const Rows& graph, i64& work) {
             if (--ahead[next], states[next] == IN_FRONT) offer(next);
     };
     for (u32 vertex = 0; vertex < graph.size(); ++vertex) ahead[vertex] = graph[vertex].size();
-    for (u32 start = 0; start < graph.size(); ++start) {
+    for (u32 step = 0; step < graph.size(); ++step) {
+        const u32 start = (first + step) % graph.size();
         if (states[start] == AHEAD) reach(spread_from_end(graph, start, distances).back());
         while (!front.empty()) {
             u32 vertex = front.top().second;
