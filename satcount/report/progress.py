@@ -5,11 +5,12 @@ from typing import Any
 
 from satcount.results.figures import short_duration, short_number
 from satcount.results.result import Result
+from satcount.schedule.outlook import Forecast
 
 _QUIET_SECONDS = 0.3  # a quicker run never loads rich
 
 
-def live_text(result: Result, activity: str, seconds_left: float | None = None) -> str:
+def live_text(result: Result, activity: str, forecast: Forecast | None = None) -> str:
     """The interval, or until there is one, the bounds and what is going on. Then the forecast."""
     if result.interval_log10 and result.log10 is not None:
         low, high = map(short_number, result.interval_log10)
@@ -19,28 +20,29 @@ def live_text(result: Result, activity: str, seconds_left: float | None = None) 
         if result.log10 == result.lower_bound_log10:
             del known["about"]
         parts = [", ".join(f"{words} {short_number(log)}" for words, log in known.items() if log is not None), activity]
-    if seconds_left is not None:
-        parts.append(f"about {short_duration(seconds_left)} to go")
-    elif result.converged:
+    if result.converged:
         parts.append("checking")
+    if forecast:
+        left = short_duration(forecast.seconds)
+        parts.append(f"{left} to go with luck" if forecast.is_tentative else f"about {left} to go")
     return "; ".join(filter(None, parts))
 
 
 class LiveLine:
-    """Without a forecast its bar only pulses."""
+    """Without a firm forecast its bar only pulses."""
 
     def __init__(self) -> None:
         self._progress: Any = None
 
-    def show(self, result: Result, activity: str, seconds_left: float | None) -> None:
+    def show(self, result: Result, activity: str, forecast: Forecast | None) -> None:
         if result.seconds < _QUIET_SECONDS:
             return
         if self._progress is None:
             self._start()
-        self._progress.tasks[0].total = None if seconds_left is None else result.seconds + seconds_left
-        self._progress.update(
-            self._task, description=live_text(result, activity, seconds_left), completed=result.seconds
+        self._progress.tasks[0].total = (
+            result.seconds + forecast.seconds if forecast and not forecast.is_tentative else None
         )
+        self._progress.update(self._task, description=live_text(result, activity, forecast), completed=result.seconds)
 
     def _start(self) -> None:
         from rich.console import Console

@@ -1,6 +1,7 @@
 """How long a run will take, and what to try next, from what it has shown so far."""
 
 import bisect
+import itertools
 import math
 from typing import NamedTuple
 
@@ -8,12 +9,13 @@ from satcount.options import Options
 from satcount.options.run import CHECKPOINT, REQUIRE
 from satcount.results.estimate import Estimate, strength
 from satcount.results.figures import short_duration
-from satcount.schedule.task import Task
+from satcount.schedule.task import Prospect, Task
 
-_UNCHECKED_SHARE = 0.8  # of the work; the rest goes to the checks of an interval
 _RECEDING = 1.3  # over a doubling of the work: an end that moves further is no forecast
 _SAMPLING_RECEDING = 3  # the same for samplers, whose early forecasts scatter but are not hopeful by nature
 _FARTHEST = 30  # times the work so far: beyond that, a method that has no forecast yet may well come first
+_HARDER = 10  # times the work that is hoped for: a sampler that needs more tells no more of the next one
+_SPANS = 8  # of the clock, over which the pace is taken
 _MOVING = math.log(1.1)  # of a bound, over the second half of the run
 _ROUGH = math.log(4)  # of an interval, on either side
 _FEWEST_SECONDS = 2  # of a run that says anything about a longer one
@@ -21,11 +23,15 @@ _LONG, _HOPELESS = 600, 365 * 86400
 _MARGIN, _SLACK = 1.5, 1.1  # of the time limit and the epsilon to suggest
 
 
+class Forecast(NamedTuple):
+    seconds: float
+    is_tentative: bool = False  # it rests on a sampler that has hardly started, and holds only if that does well
+
+
 class _Moment(NamedTuple):
     seconds: float
     work: float
-    end: float  # the forecast of the work in all
-    sampling_end: float  # the same, by the samplers alone
+    ends: Prospect  # of the work in all
     log_lower: float
 
 
@@ -37,47 +43,65 @@ class Outlook:
     def note(self, seconds: float, task: Task, best: Estimate) -> None:
         """After each epoch. Work that falls belongs to another count, as a query has two."""
         log_lower = -math.inf if best.log_lower is None else best.log_lower
-        end, sampling_end = (task.work + left / _UNCHECKED_SHARE for left in (task.work_left(), task.sampling_left()))
+        ends = Prospect(*(task.work + left for left in task.prospect()))
         if self._moments and task.work < self._moments[-1].work:
             self._moments = []
-        self._moments.append(_Moment(seconds, task.work, end, sampling_end, log_lower))
+        self._moments.append(_Moment(seconds, task.work, ends, log_lower))
 
-    def seconds_left(self, best: Estimate, seconds: float) -> float | None:
-        """Until the answer is as good as asked; None where nothing tells."""
+    def forecast(self, best: Estimate, seconds: float) -> Forecast | None:
+        """Until the answer is as good as asked, and checked. None where nothing tells."""
         moments, is_narrowing = self._moments, best.log_interval is not None and self._is_strong_enough(best)
-        if is_narrowing and best.within(self._epsilon):
-            return None
-        times = (best.log_spread / math.log1p(self._epsilon)) ** 2 if is_narrowing else math.inf
-        if len(moments) < 2:
-            return seconds * (times - 1) if times < math.inf else None
+        times = max(1.0, best.log_spread / math.log1p(self._epsilon)) ** 2 if is_narrowing else math.inf
+        if len(moments) < 2 or not (pace := self._pace()):
+            return Forecast(seconds * (times - 1)) if 1 < times < math.inf else None
         now = moments[-1]
         halfway = moments[min(len(moments) - 2, bisect.bisect(moments, now.work / 2, key=lambda each: each.work))]
-        end = now.end if now.end < math.inf else now.work * times
-        if not is_narrowing:
-            ends = [(end, _RECEDING * halfway.end), (now.sampling_end, _SAMPLING_RECEDING * halfway.sampling_end)]
-            end = min((each for each, farthest in ends if each <= farthest), default=math.inf)
-        if end == math.inf or now.work <= halfway.work:
-            return None
+        sampled, other, hoped = now.ends
+        if not is_narrowing and sampled > _SAMPLING_RECEDING * halfway.ends.sampled:
+            sampled = math.inf
+        if (not is_narrowing or sampled < math.inf) and other > _RECEDING * halfway.ends.other:
+            other = math.inf
+        end = min(sampled, other)
+        end = now.work * times if end == math.inf else end
+        if not is_narrowing and hoped < end:
+            # Where one sampler has done badly the formula is a hard one, so the next will not do quite so well.
+            end = math.sqrt(hoped * min(end, _HARDER * hoped)) if now.ends.sampled < math.inf else hoped
+            return Forecast((end - now.work) * pace, is_tentative=True)
         has_rivals = self._options.named("method") in (None, "auto")
         if has_rivals and best.log_spread > _ROUGH and end > _FARTHEST * now.work:
             return None
-        lately = self._at(now.seconds / 2)  # by the clock, since a checkpoint's work comes back at once
-        lately = lately if lately.work < now.work else halfway
-        return (end - now.work) * (now.seconds - lately.seconds) / (now.work - lately.work)
+        return Forecast((end - now.work) * pace) if now.work < end < math.inf else None
+
+    def _pace(self) -> float | None:
+        """Seconds for a unit of work, lately. A median passes over set-ups, and over what a checkpoint gave back."""
+        moments = self._moments[:]
+        first = max(0, bisect.bisect(moments, moments[-1].seconds / 4, key=lambda each: each.seconds) - 1)
+        marks = moments[min(first, len(moments) - 2) :][:: -max(1, (len(moments) - first) // _SPANS)]
+        spans = [(end.seconds - start.seconds, end.work - start.work) for end, start in itertools.pairwise(marks)]
+        paces = sorted(seconds / work for seconds, work in spans if work > 0)
+        return paces[len(paces) // 2] if paces else None
 
     def advised(self, best: Estimate, seconds: float, was_stopped: bool) -> Estimate:
         """The last answer. If it is not as good as asked, a note says what to try."""
-        if best.within(self._epsilon) and self._is_strong_enough(best):
-            return (
-                best.noting("More time (--time-limit) would sharpen it.")
-                if best.is_unfinished and was_stopped
-                else best
-            )
+        is_enough = best.within(self._epsilon) and self._is_strong_enough(best)
         if not was_stopped:
-            return best.noting(f"More time will not help: the method has done all that it can.{self._other(best)}")
-        if (left := self.seconds_left(best, seconds)) is None:
-            return best.noting(self._without_forecast(best, seconds))
-        return best.noting(self._with_forecast(best, seconds, left), seconds_left=round(left, 1))
+            done = f"More time will not help: the method has done all that it can.{self._other(best)}"
+            return best if is_enough else best.noting(done)
+        if is_enough and best.is_unfinished:
+            return best.noting("More time (--time-limit) would sharpen it.")
+        if is_enough and best.guarantee != "interval":
+            return best
+        if (forecast := self.forecast(best, seconds)) is None:
+            return best if is_enough else best.noting(self._without_forecast(best, seconds))
+        left = short_duration(forecast.seconds)
+        if is_enough:
+            note = f"The checks of this interval were cut short. They would take about {left} more."
+        elif forecast.is_tentative:
+            note = f"Not every sampler has had its turn. If one does well, it needs about {left} more."
+            note += f" Try {_far_longer(max(seconds, forecast.seconds / 5))}."
+        else:
+            note = self._with_forecast(best, seconds, forecast.seconds)
+        return best.noting(note, seconds_left=round(forecast.seconds, 1))
 
     def _is_strong_enough(self, best: Estimate) -> bool:
         return strength(best.guarantee) >= strength(self._options[REQUIRE] or "interval")
@@ -98,7 +122,7 @@ class Outlook:
         return advice + (f", or {looser}." if looser and limit > _LONG else ".")
 
     def _without_forecast(self, best: Estimate, seconds: float) -> str:
-        longer = f"--time-limit {max(10, math.ceil(float(f'{10 * seconds:.1g}')))}"
+        longer = _far_longer(seconds)
         if best.within(self._epsilon):
             required = self._options[REQUIRE]
             return f"No method foresees a proof. Without --require {required}, this answer would be enough."
@@ -126,3 +150,7 @@ class Outlook:
         else:
             name, aim = best.method, "the method that has come furthest"
         return f" --method {name} gives all the time to {aim}." if method and options.offers("method", name) else ""
+
+
+def _far_longer(seconds: float) -> str:
+    return f"--time-limit {max(10, math.ceil(float(f'{10 * seconds:.1g}')))}"

@@ -1,9 +1,10 @@
 """A count that is put together from several others, all of which are needed."""
 
+import math
 from abc import abstractmethod
 
 from satcount.schedule.scheduler import Scheduler, is_enough
-from satcount.schedule.task import Task
+from satcount.schedule.task import Prospect, Task
 
 
 class Pieces(Scheduler):
@@ -23,6 +24,16 @@ class Pieces(Scheduler):
 
     def work_left(self) -> float:
         return sum(task.work_left() for task in self.unfinished())
+
+    def prospect(self) -> Prospect:
+        """Each piece ends by its nearest way, and the whole is as doubtful as the most doubtful of these."""
+        prospects = [task.prospect() for task in self.unfinished()]
+        is_hoping = any(each.hoped < math.inf for each in prospects)
+        return Prospect(
+            sampled=sum(each.sampled for each in prospects),
+            other=sum(min(each.sampled, each.other) for each in prospects),
+            hoped=sum(map(min, prospects)) if is_hoping else math.inf,
+        )
 
     def owes_checks(self) -> bool:
         return any(task.owes_checks() for task in self.unfinished())

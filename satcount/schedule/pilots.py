@@ -16,7 +16,7 @@ from satcount.results.estimate import Estimate, Evidence
 from satcount.schedule import policy
 from satcount.schedule.run import Run
 from satcount.schedule.stream import Stream
-from satcount.schedule.task import Task
+from satcount.schedule.task import Prospect, Task
 from satcount.statistics.intervals import Pool, proven_lower_bound
 from satcount.statistics.tally import DEAR_REPLICATE
 from satcount.workers.recipe import Recipe, Replicate
@@ -110,10 +110,10 @@ class Pilots(Task):
         """Of fresh runs like those of the best pilot."""
         return self._work_like(self.ranked[0].trial if self.ranked else None)
 
-    def sampling_left(self) -> float:
+    def prospect(self) -> Prospect:
         """Even before the first round has ended."""
         entrants = self.ranked[:1] or self.entrants
-        return min((self._work_like(entrant.trial) for entrant in entrants), default=math.inf)
+        return Prospect(min((self._work_like(entrant.trial) for entrant in entrants), default=math.inf))
 
     def _work_like(self, trial: Trial | None) -> float:
         if trial is None or trial.pool.relative_error >= _WILD_ERROR:

@@ -148,6 +148,11 @@ SENIORITY = 3  # and the old one speaks for the race while it has this many time
 WORK_BEFORE_CREW, MOST_THREADS = 30e6, 32
 EPOCH_WITH_CREW = 200e6  # at most: a thread may end the count, or run out of work, while other tasks have their turns
 
+# What these rules come to, for the user's forecast. No work is shared by them.
+TELLING_WORK = 100e6  # before this, a task's forecast is only a bid for a share, and its lack of one says nothing
+USUAL_LEAD = 600e6  # the pilots and fresh runs that a sampler has had when it ends a run, however low its variance
+UNCHECKED_SHARE = 0.8  # of the work; the rest goes to checks that keep pace with an interval
+
 # Shares of what is left of delta, beside those of the roles.
 FORMULA_RISK = 0.5  # of a problem that is not a formula; its own samplers have the rest
 AUDIT_RISK = 0.02  # an auditor's bounds overrule an interval, so they should all but never fail

@@ -1,7 +1,7 @@
 """Several ways to one count, which share the work by the rules of policy.py and answer through the audit."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 
 from satcount.options.run import JOBS, REQUIRE
 from satcount.results.estimate import Estimate, strength
@@ -10,8 +10,8 @@ from satcount.schedule.audit import agrees, audit, cross_examined, is_lone
 from satcount.schedule.crew import Crew
 from satcount.schedule.policy import Role
 from satcount.schedule.run import Run
-from satcount.schedule.scheduler import Scheduler, is_enough
-from satcount.schedule.task import Task
+from satcount.schedule.scheduler import Scheduler, is_enough, is_settled
+from satcount.schedule.task import Prospect, Task
 from satcount.workers.opening import usable_cores
 
 
@@ -28,6 +28,7 @@ class Portfolio(Scheduler):
         self._fractions: dict[Task, float] = {}  # of the work, lately and apart from checks
         self._is_contradicted: dict[Task, bool] = {}  # as far as asked, until the findings change
         self._is_confirmed_outside = False
+        self._checking: list[Task] = []  # the other tasks that were owed work in the last epoch, searches apart
         self._crew = Crew(run.stop)
 
     def enter(self, task: Task, role: Role) -> None:
@@ -55,6 +56,9 @@ class Portfolio(Scheduler):
         for task in self.roles:
             task.hear(self.finding())
         owed = self._owed()
+        self._checking = [
+            task for task in owed if self.roles[task].strongest != "exact" and task is not self.claimant()
+        ]
         if owed and is_enough(self.finding(), self.run):
             return dict.fromkeys(owed, 1.0)
         useful = [task for task, role in self.roles.items() if role.answers and not task.finished]
@@ -64,8 +68,7 @@ class Portfolio(Scheduler):
         self._fractions = {task: share / (sum(shares.values()) or 1) for task, share in shares.items()}
         self._assign_crew(shares)
         # Checks keep pace with an interval, since time may run out before it is narrow.
-        checking = [task for task in owed if self.roles[task].strongest != "exact" and task is not self.claimant()]
-        shares |= dict.fromkeys(checking if shares else (), max(shares.values(), default=0))
+        shares |= dict.fromkeys(self._checking if shares else (), max(shares.values(), default=0))
         return {task: shares[task] for task in self.roles if task in shares}  # the audit's order, if two end together
 
     def _assign_crew(self, shares: Mapping[Task, float]) -> None:
@@ -84,15 +87,47 @@ class Portfolio(Scheduler):
         return self.run.workers.width - self._crew.size
 
     def work_left(self) -> float:
-        return self._until_nearest_end(self._forecast)
+        return self._until_nearest_end({task: self._forecast(task) for task in self.roles if self._can_help(task)})
 
-    def sampling_left(self) -> float:
-        return self._until_nearest_end(lambda task: task.sampling_left() if self._is_believed(task) else math.inf)
+    def prospect(self) -> Prospect:
+        if is_settled(self, self.run):
+            return Prospect(0)
+        unfinished = [task for task in self.roles if not task.finished]
+        able = {task: task.prospect() for task in unfinished if self._can_end_the_run(self.roles[task])}
+        believed = {task: each for task, each in able.items() if self._is_believed(task)}
+        sampled = {task: max(each.sampled, policy.USUAL_LEAD - task.work) for task, each in believed.items()}
+        other = {task: each.other for task, each in believed.items() if task.work > policy.TELLING_WORK}
+        hoped = min((self._hope(task, each) for task, each in able.items()), default=math.inf)
+        turns = sum(max(0.0, self._turn_of(task) - task.work) for task in unfinished)
+        return Prospect(
+            max(turns + self._until_nearest_end(sampled) / policy.UNCHECKED_SHARE, self._lone_wait_left()),
+            self._until_nearest_end(other) / policy.UNCHECKED_SHARE,
+            turns + hoped / policy.UNCHECKED_SHARE,
+        )
 
-    def _until_nearest_end(self, forecast: Callable[[Task], float]) -> float:
+    def _hope(self, task: Task, prospect: Prospect) -> float:
+        """The work of all, until a sampler that has had no chance to show its variance could end the run."""
+        role, need = self.roles[task], prospect.hoped
+        is_untried = task.work < policy.TELLING_WORK and prospect.sampled == math.inf
+        if is_untried and role.strongest == "interval" and role.patience == math.inf:
+            need = policy.USUAL_LEAD - task.work
+        return max(0.0, role.start - self.work) + need / policy.LEAST_LEADING_SHARE
+
+    def _turn_of(self, task: Task) -> float:
+        """The work that it is owed in all before an interval ends the run, as far as that is known yet."""
+        if (claimant := self.claimant()) is None:
+            return self.roles[task].min_work_before_stop / self.run.neighbours
+        return 0 if task is claimant else self._work_owed(task, claimant, self.finding())
+
+    def _lone_wait_left(self) -> float:
+        claimant = self.claimant()
+        if claimant not in self._first_claims or not self._checking or not is_lone(self.finding()):
+            return 0
+        since, behind = self._first_claims[claimant]
+        return policy.LONE_WAIT * behind - (self.work - since)
+
+    def _until_nearest_end(self, forecasts: Mapping[Task, float]) -> float:
         """The others go on working while the task that is nearest to its end gets there."""
-        useful = (task for task, role in self.roles.items() if role.answers and self._can_help(task))
-        forecasts = {task: forecast(task) for task in useful}
         if not forecasts:
             return math.inf
         nearest = min(forecasts, key=forecasts.__getitem__)
@@ -122,8 +157,10 @@ class Portfolio(Scheduler):
 
     def _can_help(self, task: Task) -> bool:
         role = self.roles[task]
-        is_strong = role.may_complete or strength(role.strongest) >= strength(self._required)
-        return is_strong or self.work < policy.FALLBACK_WORK
+        return self._can_end_the_run(role) or (role.answers and self.work < policy.FALLBACK_WORK)
+
+    def _can_end_the_run(self, role: Role) -> bool:
+        return role.answers and (role.may_complete or strength(role.strongest) >= strength(self._required))
 
     def _share(self, task: Task) -> float:
         least = self.roles[task].share * (policy.BESIDE_INTERVAL if self.claimant() else 1)

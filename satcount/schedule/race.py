@@ -14,7 +14,7 @@ from satcount.schedule.pilots import Entrant, Pilots, Strategy, Trial
 from satcount.schedule.run import Run
 from satcount.schedule.sampling import Sampling
 from satcount.schedule.scheduler import Scheduler, is_enough
-from satcount.schedule.task import Task
+from satcount.schedule.task import Prospect, Task
 from satcount.statistics.tally import Tally
 from satcount.workers.recipe import NO_LIMIT, Recipe, Replicate
 
@@ -138,8 +138,11 @@ class Race(Scheduler):
             return self.fresh_runs[reported_strategy].work_left()
         return self.pilots.work_left() if self._pilots_forecast else math.inf
 
-    def sampling_left(self) -> float:
-        return self.work_left() if self.reported_strategy else self.pilots.sampling_left()
+    def prospect(self) -> Prospect:
+        """Pilots that are owed work mostly need one more round, which costs about as much as all before it."""
+        if self.reported_strategy is None:
+            return self.pilots.prospect()
+        return Prospect(max(self.work_left(), self.pilots.work if self._pilots_are_owed() else 0))
 
     def activity(self) -> str:
         return f"{self.name}: runs that differ too much as yet" if self._leading else f"{self.name}: pilots"

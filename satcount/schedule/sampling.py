@@ -13,7 +13,7 @@ from satcount.schedule.policy import SUSPICIOUS_GAP
 from satcount.schedule.run import Run
 from satcount.schedule.scheduler import settle
 from satcount.schedule.stream import Stream
-from satcount.schedule.task import Task
+from satcount.schedule.task import Prospect, Task
 from satcount.statistics.diagnostics import FEWEST_REPLICATES, LARGEST_ERROR, doubt
 from satcount.statistics.intervals import proven_lower_bound, proven_upper_bound, student_interval
 from satcount.statistics.tally import Tally
@@ -77,8 +77,8 @@ class Sampling(Task):
         times = max((pool.relative_error / min(LARGEST_ERROR, goal / _ERRORS_IN_REACH)) ** 2, 1.0)
         return self.work * (times - 1 if finding.log_interval else max(times, FEWEST_REPLICATES / pool.size))
 
-    def sampling_left(self) -> float:
-        return self.work_left()
+    def prospect(self) -> Prospect:
+        return Prospect(self.work_left())
 
     def close(self) -> None:
         self._stream.close()

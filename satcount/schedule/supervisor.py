@@ -18,7 +18,7 @@ from satcount.options.run import DELTA, EPSILON, PROGRESS, SEED, TIME_LIMIT, VER
 from satcount.results.estimate import Estimate, merit
 from satcount.results.result import Result, result_of
 from satcount.schedule.account import Account
-from satcount.schedule.outlook import Outlook
+from satcount.schedule.outlook import Forecast, Outlook
 from satcount.schedule.run import Run
 from satcount.workers.hosted import during_run
 from satcount.workers.interrupts import Abandoned, abandon, main_threads_interrupt
@@ -42,8 +42,8 @@ class Watcher:
     started: float | None = None  # on time.monotonic; by default the clock starts with the run
     interrupt: Stop = field(default_factory=Stop)
     progress: Callable[[Result], None] | None = None
-    # Many times a second: the best result, what is going on, and a forecast of the seconds left.
-    status: Callable[[Result, str, float | None], None] | None = None
+    # Many times a second: the best result, what is going on, and the forecast.
+    status: Callable[[Result, str, Forecast | None], None] | None = None
     say: Callable[[str], None] = _print_to_stderr
     warn: Callable[[str], None] | None = None  # by default an InputWarning
 
@@ -154,8 +154,8 @@ class Supervisor:
                     watcher.progress(result)
                 self.report(shown)
             if watcher.status:
-                left = self.outlook.seconds_left(shown, seconds := self.seconds())
-                watcher.status(replace(result, seconds=seconds), self._activity, left)
+                forecast = self.outlook.forecast(shown, seconds := self.seconds())
+                watcher.status(replace(result, seconds=seconds), self._activity, forecast)
 
 
 def warn_caller(message: str) -> None:

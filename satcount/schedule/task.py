@@ -3,9 +3,18 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from typing import NamedTuple
 
 from satcount.kernels.stop import Stop
 from satcount.results.estimate import Estimate
+
+
+class Prospect(NamedTuple):
+    """The work until a task may end the run, by each way there. It is infinite where nothing tells."""
+
+    sampled: float = math.inf  # by a sampler whose runs, or even pilots, have shown their variance
+    other: float = math.inf  # by any other method. Such forecasts are hopeful by nature
+    hoped: float = math.inf  # by a sampler that has hardly started, if it does well
 
 
 class Task(ABC):
@@ -31,9 +40,9 @@ class Task(ABC):
         """A forecast of the work until its finding is as good as the run asks; infinite where it cannot tell."""
         return math.inf
 
-    def sampling_left(self) -> float:
-        """The same for its samplers alone, even if only pilots tell. No portfolio shares work by it."""
-        return math.inf
+    def prospect(self) -> Prospect:
+        """For the user's forecast, so it includes the checks that are owed. No work is shared by it."""
+        return Prospect(other=self.work_left())
 
     def activity(self) -> str:
         """What it is doing, in a few words for the live line."""
@@ -115,8 +124,8 @@ class Proxy(Task):
     def work_left(self) -> float:
         return self.task.work_left() if self.task else math.inf
 
-    def sampling_left(self) -> float:
-        return self.task.sampling_left() if self.task else math.inf
+    def prospect(self) -> Prospect:
+        return self.task.prospect() if self.task else Prospect()
 
     def activity(self) -> str:
         return self.task.activity() if self.task else self.name

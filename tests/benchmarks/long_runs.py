@@ -56,7 +56,8 @@ def forecast(arguments):
     whole = run(arguments)[0]
     quarter = run([*arguments, "-t", str(whole["seconds"] / 4)])[0]
     foreseen = quarter["seconds"] + quarter.get("seconds_left", float("nan"))
-    print(f"{whole['guarantee']} in {whole['seconds']:.1f} s; forecast {foreseen / whole['seconds']:.2f} times that")
+    kind = "tentative forecast" if any("If one does well" in note for note in quarter["notes"]) else "forecast"
+    print(f"{whole['guarantee']} in {whole['seconds']:.1f} s; {kind} {foreseen / whole['seconds']:.2f} times that")
 
 
 def workers(arguments):

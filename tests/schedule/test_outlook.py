@@ -11,6 +11,7 @@ from satcount.options import Options
 from satcount.results.estimate import Estimate
 from satcount.results.figures import short_duration
 from satcount.schedule.outlook import Outlook
+from satcount.schedule.task import Prospect
 from support.formulas import random_clauses
 
 NOTHING = Estimate("se")
@@ -20,20 +21,24 @@ def interval(spread):
     return Estimate("se", "interval", 10.0, (10 - math.log1p(spread), 10 + math.log1p(spread)), 9.0)
 
 
-def task(work, work_left=math.inf, sampling_left=math.inf):
-    return SimpleNamespace(work=work, work_left=lambda: work_left, sampling_left=lambda: sampling_left)
+def never(_):
+    return math.inf
 
 
-def after(seconds, work_left, best, was_stopped=True, sampling_left=lambda _: math.inf, **options):
+def task(work, *left):
+    return SimpleNamespace(work=work, prospect=lambda: Prospect(*left))
+
+
+def after(seconds, other, best, was_stopped=True, sampled=never, hoped=never, **options):
     """A run that does one unit of work a second. The forecasts and `best` are functions of the time."""
     outlook = Outlook(Options(RESUMABLE_COUNT_OPTIONS, options), 0.05)
     for moment in (seconds * step / 50 for step in range(1, 51)):
-        outlook.note(moment, task(moment, work_left(moment), sampling_left(moment)), best(moment))
+        outlook.note(moment, task(moment, sampled(moment), other(moment), hoped(moment)), best(moment))
     return outlook.advised(best(seconds), seconds, was_stopped)
 
 
 def test_an_interval_needs_four_times_as_long_for_half_its_width():
-    answer = after(100, lambda _: math.inf, lambda _: interval(1.05**2 - 1))
+    answer = after(100, never, lambda _: interval(1.05**2 - 1))
     assert answer.details["seconds_left"] == pytest.approx(300)
     assert answer.notes == ("At this pace it needs about 5 min more. Try --time-limit 600.",)
 
@@ -47,8 +52,8 @@ def test_a_search_is_believed_only_if_its_end_stands_still():
 
 
 def test_samplers_give_the_forecast_where_a_search_is_ever_hopeful():
-    def answer(sampling_left):
-        return after(100, lambda now: now, lambda _: Estimate.at_least(3, "se"), sampling_left=sampling_left)
+    def answer(sampled):
+        return after(100, lambda now: now, lambda _: Estimate.at_least(3, "se"), sampled=sampled)
 
     assert answer(lambda now: 500 - now).details["seconds_left"] == pytest.approx(400, rel=0.3)
     assert "seconds_left" not in answer(lambda now: now**2 / 10).details
@@ -66,7 +71,7 @@ def test_the_work_of_a_checkpoint_does_not_count_as_speed():
     outlook = Outlook(Options(RESUMABLE_COUNT_OPTIONS, {}), 0.05)
     for second in range(1, 21):
         outlook.note(second, task(1000 + second), NOTHING)
-    assert outlook.seconds_left(interval(1.05**2 - 1), 20) == pytest.approx(3 * 1020)
+    assert outlook.forecast(interval(1.05**2 - 1), 20).seconds == pytest.approx(3 * 1020)
 
 
 @pytest.mark.parametrize(
@@ -83,11 +88,35 @@ def test_the_work_of_a_checkpoint_does_not_count_as_speed():
     ],
 )
 def test_advice_follows_from_what_the_run_saw(best, options, advice):
-    assert advice in after(100, lambda _: math.inf, best, **options).notes[-1]
+    assert advice in after(100, never, best, **options).notes[-1]
 
 
 def test_an_answer_that_is_good_enough_gets_no_advice():
-    assert after(100, lambda _: 0, lambda _: interval(0.04)) == interval(0.04)
+    assert after(100, never, lambda _: interval(0.04), sampled=lambda _: 0) == interval(0.04)
+
+
+def test_an_interval_whose_checks_were_cut_short_says_so():
+    answer = after(100, never, lambda _: interval(0.04), sampled=lambda now: 130 - now)
+    assert answer.notes == ("The checks of this interval were cut short. They would take about 30 s more.",)
+
+
+def test_a_forecast_that_rests_on_an_untried_sampler_says_so_and_yields_to_an_interval():
+    def answer(best, sampled):
+        return after(1, never, lambda _: best, sampled=sampled, hoped=lambda now: 4 - now)
+
+    assert answer(NOTHING, never).notes == (
+        "Not every sampler has had its turn. If one does well, it needs about 3 s more. Try --time-limit 10.",
+    )
+    assert answer(NOTHING, lambda now: 16 - now).details["seconds_left"] == 7
+    assert answer(NOTHING, lambda now: 2 - now).notes[0].startswith("At this pace it needs about 1 s more.")
+    assert answer(interval(0.3), lambda now: 16 - now).details["seconds_left"] == 15
+
+
+def test_a_slow_set_up_does_not_count_as_the_pace():
+    outlook = Outlook(Options(RESUMABLE_COUNT_OPTIONS, {}), 0.05)
+    for work in range(1, 21):
+        outlook.note(work + 10 * (work > 17), task(work, 50 - work), NOTHING)
+    assert outlook.forecast(NOTHING, 30).seconds == pytest.approx(30)
 
 
 def test_a_run_that_is_cut_off_has_a_forecast():

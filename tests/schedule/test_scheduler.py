@@ -9,8 +9,8 @@ from satcount.results.estimate import Estimate, Evidence, StandardError
 from satcount.schedule import policy
 from satcount.schedule.portfolio import Portfolio
 from satcount.schedule.product import Product
-from satcount.schedule.scheduler import settle
-from satcount.schedule.task import Deferred, Known, Task
+from satcount.schedule.scheduler import epochs, is_settled, settle
+from satcount.schedule.task import Deferred, Known, Prospect, Task
 from support.runs import run_with
 
 SECOND = 1e9
@@ -60,6 +60,9 @@ class Sampler(Task):
 
     def work_left(self):
         return max(0, self.cost - self.work)
+
+    def prospect(self):
+        return Prospect(self.work_left() if self.work > policy.TELLING_WORK / 2 else math.inf)
 
 
 def decide(roles, **options):
@@ -232,3 +235,40 @@ def test_a_factor_that_cannot_be_pooled_keeps_its_part_of_delta(guarantee):
     other = Estimate("other", guarantee, 0.0, (-0.01, 0.01))
     product = Product("auto", run_with(delta=0.1), [lambda run: Known(sampled), lambda run: Known(other)])
     assert product.finding().log_interval[0] == pytest.approx(-0.01 - 1.96 * 0.01, rel=1e-3)
+
+
+def prospects(roles, **options):
+    """The work so far and the prospect, after each epoch."""
+    run = run_with(**options)
+    portfolio, seen = Portfolio("auto", run, roles), []
+    for _ in epochs(portfolio, run):
+        seen.append((portfolio.work, portfolio.prospect()))
+        if is_settled(portfolio, run) or portfolio.work > 100 * SECOND:
+            return seen
+    return seen
+
+
+@pytest.mark.parametrize(("cost", "rivals_cost"), [(0.5, 1), (0.5, 1000), (20, 40)])
+def test_the_prospect_includes_turns_and_the_wait_for_a_lone_interval(cost, rivals_cost):
+    samplers = {
+        Sampler("se", cost * SECOND): policy.SAMPLER,
+        Sampler("splitting", rivals_cost * SECOND): policy.SECOND_SAMPLER,
+    }
+    *earlier, (whole, last) = prospects({Search(): policy.SEARCH, **samplers})
+    ends = [work + min(prospect) for work, prospect in earlier if work > whole / 4]
+    assert whole / 2 < min(ends) <= max(ends) < 2 * whole
+    assert min(min(prospect) for _, prospect in earlier) > 0 == min(last)
+
+
+def test_hope_ends_with_the_samplers_first_turns_and_needs_an_interval_to_be_enough():
+    def hopes(**options):
+        return [work for work, each in prospects(hopeless(), **options) if each.hoped < math.inf]
+
+    assert 0 < max(hopes()) < 2 * SECOND
+    assert not hopes(require="pac")
+
+
+def test_a_product_has_the_prospects_of_its_factors_together():
+    product = Product("auto", run_with(), [lambda _: Sampler("se", 5 * SECOND), lambda _: Search(3 * SECOND, "true")])
+    product.advance(SECOND)
+    assert min(product.prospect()) == pytest.approx(8 * SECOND - product.work)

@@ -18,7 +18,7 @@ from satcount.schedule.audit import cross_examined
 from satcount.schedule.run import Run
 from satcount.schedule.sampling import Sampling
 from satcount.schedule.scheduler import Scheduler, is_enough
-from satcount.schedule.task import Task
+from satcount.schedule.task import Prospect, Task
 from satcount.statistics.intervals import draws_for_proof
 from satcount.statistics.tally import DEAR_REPLICATE
 from satcount.workers.recipe import Recipe
@@ -109,7 +109,7 @@ class Elimination(Scheduler):
             return work <= _PROOF_PATIENCE * self.work or self.growth.finished or self.growth.is_full
         return self.required == "interval" and work <= max(self.work, policy.RUNS_BEFORE_INTERVAL)
 
-    def sampling_left(self) -> float:
+    def _sampling_left(self) -> float:
         if self._draws:
             return max(self._proof_work() - self._draws.work, self._draws.work / 2)
         if self.required == "pac":
@@ -130,7 +130,7 @@ class Elimination(Scheduler):
             return shares | {sampler: _PILOT_SHARE if sampler.work > policy.RUNS_BEFORE_INTERVAL else 1}
         next_tables = math.inf if growth.is_full else max(growth.stage_end - growth.work, growth.work)
         wait = min(next_tables, growth.work_left())
-        lead = math.inf if wait == math.inf else wait / max(self.sampling_left(), policy.LEAST_WORK)
+        lead = math.inf if wait == math.inf else wait / max(self._sampling_left(), policy.LEAST_WORK)
         return shares | {sampler: min(max(lead, _LEAST_SHARE), _MOST_SHARE)}
 
     def combined(self) -> Estimate:
@@ -151,7 +151,10 @@ class Elimination(Scheduler):
         )
 
     def work_left(self) -> float:
-        return min(self.growth.work_left(), self.sampling_left())
+        return min(self.growth.work_left(), self._sampling_left())
+
+    def prospect(self) -> Prospect:
+        return Prospect(self._sampling_left(), self.growth.work_left())
 
     def activity(self) -> str:
         if self.growth.summation:
