@@ -20,10 +20,10 @@ def live_text(result: Result, activity: str, forecast: Forecast | None = None) -
         if result.log10 == result.lower_bound_log10:
             del known["about"]
         parts = [", ".join(f"{words} {short_number(log)}" for words, log in known.items() if log is not None), activity]
+    left = forecast and short_duration(forecast.seconds)
     if result.converged:
-        parts.append("checking")
-    if forecast:
-        left = short_duration(forecast.seconds)
+        parts.append(f"checking, about {left}" if forecast else "checking")
+    elif forecast:
         parts.append(f"{left} to go with luck" if forecast.is_tentative else f"about {left} to go")
     return "; ".join(filter(None, parts))
 

@@ -14,7 +14,7 @@ from satcount.schedule.task import Prospect, Task
 _RECEDING = 1.3  # over a doubling of the work: an end that moves further is no forecast
 _SAMPLING_RECEDING = 3  # the same for samplers, whose early forecasts scatter but are not hopeful by nature
 _FARTHEST = 30  # times the work so far: beyond that, a method that has no forecast yet may well come first
-_HARDER = 10  # times the work that is hoped for: a sampler that needs more tells no more of the next one
+_HARDER = 4  # times the work that is hoped for: a sampler that needs more tells no more of the next one
 _SPANS = 8  # of the clock, over which the pace is taken
 _MOVING = math.log(1.1)  # of a bound, over the second half of the run
 _ROUGH = math.log(4)  # of an interval, on either side
@@ -25,7 +25,7 @@ _MARGIN, _SLACK = 1.5, 1.1  # of the time limit and the epsilon to suggest
 
 class Forecast(NamedTuple):
     seconds: float
-    is_tentative: bool = False  # it rests on a sampler that has hardly started, and holds only if that does well
+    is_tentative: bool = False  # it rests on a sampler that has hardly started, or a search that has only just made it
 
 
 class _Moment(NamedTuple):
@@ -67,10 +67,11 @@ class Outlook:
             # Where one sampler has done badly the formula is a hard one, so the next will not do quite so well.
             end = math.sqrt(hoped * min(end, _HARDER * hoped)) if now.ends.sampled < math.inf else hoped
             return Forecast((end - now.work) * pace, is_tentative=True)
-        has_rivals = self._options.named("method") in (None, "auto")
-        if has_rivals and best.log_spread > _ROUGH and end > _FARTHEST * now.work:
+        has_rivals, is_far = self._options.named("method") in (None, "auto"), end > _FARTHEST * now.work
+        if not now.work < end < math.inf or (has_rivals and is_far and best.log_spread > _ROUGH):
             return None
-        return Forecast((end - now.work) * pace) if now.work < end < math.inf else None
+        is_untested = end == other and halfway.ends.other == math.inf and not (is_narrowing or is_far)
+        return Forecast((end - now.work) * pace, is_tentative=is_untested)
 
     def _pace(self) -> float | None:
         """Seconds for a unit of work, lately. A median passes over set-ups, and over what a checkpoint gave back."""
@@ -97,8 +98,8 @@ class Outlook:
         if is_enough:
             note = f"The checks of this interval were cut short. They would take about {left} more."
         elif forecast.is_tentative:
-            note = f"Not every sampler has had its turn. If one does well, it needs about {left} more."
-            note += f" Try {_far_longer(max(seconds, forecast.seconds / 5))}."
+            note = f"With luck it needs about {left} more, but it is too early to tell."
+            note += f" {self._without_forecast(best, seconds, forecast.seconds)}"
         else:
             note = self._with_forecast(best, seconds, forecast.seconds)
         return best.noting(note, seconds_left=round(forecast.seconds, 1))
@@ -121,13 +122,15 @@ class Outlook:
             advice += " with --checkpoint FILE"
         return advice + (f", or {looser}." if looser and limit > _LONG else ".")
 
-    def _without_forecast(self, best: Estimate, seconds: float) -> str:
-        longer = _far_longer(seconds)
+    def _without_forecast(self, best: Estimate, seconds: float, hoped: float | None = None) -> str:
+        """`hoped` is the seconds of a tentative forecast, which the advice follows."""
+        limit = max(10, 10 * seconds, 2 * (hoped or 0))
+        longer = f"--time-limit {math.ceil(float(f'{limit:.1g}'))}"
         if best.within(self._epsilon):
             required = self._options[REQUIRE]
             return f"No method foresees a proof. Without --require {required}, this answer would be enough."
         if seconds < _FEWEST_SECONDS or not self._moments:
-            return f"The run was too short to tell how long it needs. Try {longer}."
+            return f"Try {longer}." if hoped else f"The run was too short to tell how long it needs. Try {longer}."
         earlier, now = self._at(seconds / 2).log_lower, self._moments[-1].log_lower
         if best.log_value is None and not best.satisfiable:
             return f"Nothing shows how long a first solution may take. Try {longer}.{self._other(best)}"
@@ -150,7 +153,3 @@ class Outlook:
         else:
             name, aim = best.method, "the method that has come furthest"
         return f" --method {name} gives all the time to {aim}." if method and options.offers("method", name) else ""
-
-
-def _far_longer(seconds: float) -> str:
-    return f"--time-limit {max(10, math.ceil(float(f'{10 * seconds:.1g}')))}"

@@ -151,6 +151,7 @@ EPOCH_WITH_CREW = 200e6  # at most: a thread may end the count, or run out of wo
 # What these rules come to, for the user's forecast. No work is shared by them.
 TELLING_WORK = 100e6  # before this, a task's forecast is only a bid for a share, and its lack of one says nothing
 USUAL_LEAD = 600e6  # the pilots and fresh runs that a sampler has had when it ends a run, however low its variance
+HOPEFUL_WORK = 1.5e9  # of all tasks, from a sampler's start: one that has shown nothing by then is not counted on
 UNCHECKED_SHARE = 0.8  # of the work; the rest goes to checks that keep pace with an interval
 
 # Shares of what is left of delta, beside those of the roles.

@@ -102,14 +102,15 @@ class Portfolio(Scheduler):
         return Prospect(
             max(turns + self._until_nearest_end(sampled) / policy.UNCHECKED_SHARE, self._lone_wait_left()),
             self._until_nearest_end(other) / policy.UNCHECKED_SHARE,
-            turns + hoped / policy.UNCHECKED_SHARE,
+            turns + hoped,
         )
 
     def _hope(self, task: Task, prospect: Prospect) -> float:
         """The work of all, until a sampler that has had no chance to show its variance could end the run."""
         role, need = self.roles[task], prospect.hoped
         is_untried = task.work < policy.TELLING_WORK and prospect.sampled == math.inf
-        if is_untried and role.strongest == "interval" and role.patience == math.inf:
+        is_early = self.work < role.start + policy.HOPEFUL_WORK
+        if is_untried and is_early and role.strongest == "interval" and role.patience == math.inf:
             need = policy.USUAL_LEAD - task.work
         return max(0.0, role.start - self.work) + need / policy.LEAST_LEADING_SHARE
 

@@ -56,7 +56,7 @@ def forecast(arguments):
     whole = run(arguments)[0]
     quarter = run([*arguments, "-t", str(whole["seconds"] / 4)])[0]
     foreseen = quarter["seconds"] + quarter.get("seconds_left", float("nan"))
-    kind = "tentative forecast" if any("If one does well" in note for note in quarter["notes"]) else "forecast"
+    kind = "tentative forecast" if any(note.startswith("With luck") for note in quarter["notes"]) else "forecast"
     print(f"{whole['guarantee']} in {whole['seconds']:.1f} s; {kind} {foreseen / whole['seconds']:.2f} times that")
 
 

@@ -20,4 +20,4 @@ def test_until_there_is_an_interval_the_line_gives_the_bounds_and_the_activity()
 def test_the_line_ends_with_the_forecast_and_how_firm_it_is():
     assert text(Estimate("se"), Forecast(180)) == "preprocessing; about 3 min to go"
     assert text(Estimate("se"), Forecast(3, is_tentative=True)) == "preprocessing; 3 s to go with luck"
-    assert text(Estimate("se", "interval", 5.0, (4.99, 5.01)), Forecast(3)).endswith("; checking; about 3 s to go")
+    assert text(Estimate("se", "interval", 5.0, (4.99, 5.01)), Forecast(3)).endswith("; checking, about 3 s")

@@ -105,11 +105,20 @@ def test_a_forecast_that_rests_on_an_untried_sampler_says_so_and_yields_to_an_in
         return after(1, never, lambda _: best, sampled=sampled, hoped=lambda now: 4 - now)
 
     assert answer(NOTHING, never).notes == (
-        "Not every sampler has had its turn. If one does well, it needs about 3 s more. Try --time-limit 10.",
+        "With luck it needs about 3 s more, but it is too early to tell. Try --time-limit 10.",
     )
     assert answer(NOTHING, lambda now: 16 - now).details["seconds_left"] == 7
     assert answer(NOTHING, lambda now: 2 - now).notes[0].startswith("At this pace it needs about 1 s more.")
     assert answer(interval(0.3), lambda now: 16 - now).details["seconds_left"] == 15
+
+
+def test_a_search_that_has_only_just_made_a_forecast_is_not_yet_believed():
+    def note(since):
+        return after(100, lambda now: 200 - now if now > since else math.inf, lambda _: NOTHING).notes[0]
+
+    assert note(10).startswith("At this pace it needs about 100 s more.")
+    assert note(90).startswith("With luck it needs about 100 s more")
+    assert "--method oracle" in note(90)
 
 
 def test_a_slow_set_up_does_not_count_as_the_pace():

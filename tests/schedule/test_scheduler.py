@@ -1,6 +1,7 @@
 """The scheduler's rules, on toy tasks of known cost for a count of 1."""
 
 import math
+from dataclasses import replace
 from functools import partial
 
 import pytest
@@ -260,9 +261,10 @@ def test_the_prospect_includes_turns_and_the_wait_for_a_lone_interval(cost, riva
     assert min(min(prospect) for _, prospect in earlier) > 0 == min(last)
 
 
-def test_hope_ends_with_the_samplers_first_turns_and_needs_an_interval_to_be_enough():
+def test_hope_ends_early_and_needs_an_interval_to_be_enough():
     def hopes(**options):
-        return [work for work, each in prospects(hopeless(), **options) if each.hoped < math.inf]
+        starved = {Search(name="starved"): replace(policy.SIDE_SAMPLER, share=1e-3)}
+        return [work for work, each in prospects(hopeless() | starved, **options) if each.hoped < math.inf]
 
     assert 0 < max(hopes()) < 2 * SECOND
     assert not hopes(require="pac")
