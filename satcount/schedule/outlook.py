@@ -25,7 +25,7 @@ _MARGIN, _SLACK = 1.5, 1.1  # of the time limit and the epsilon to suggest
 
 class Forecast(NamedTuple):
     seconds: float
-    is_tentative: bool = False  # it rests on a sampler that has hardly started, or a search that has only just made it
+    is_tentative: bool = False  # it rests on a method that has hardly started, or has only just begun to forecast
 
 
 class _Moment(NamedTuple):
@@ -52,7 +52,7 @@ class Outlook:
         """Until the answer is as good as asked, and checked. None where nothing tells."""
         moments, is_narrowing = self._moments, best.log_interval is not None and self._is_strong_enough(best)
         times = max(1.0, best.log_spread / math.log1p(self._epsilon)) ** 2 if is_narrowing else math.inf
-        if len(moments) < 2 or not (pace := self._pace()):
+        if len(moments) < 2 or not (pace := _pace(moments)):
             return Forecast(seconds * (times - 1)) if 1 < times < math.inf else None
         now = moments[-1]
         halfway = moments[min(len(moments) - 2, bisect.bisect(moments, now.work / 2, key=lambda each: each.work))]
@@ -72,15 +72,6 @@ class Outlook:
             return None
         is_untested = end == other and halfway.ends.other == math.inf and not (is_narrowing or is_far)
         return Forecast((end - now.work) * pace, is_tentative=is_untested)
-
-    def _pace(self) -> float | None:
-        """Seconds for a unit of work, lately. A median passes over set-ups, and over what a checkpoint gave back."""
-        moments = self._moments[:]
-        first = max(0, bisect.bisect(moments, moments[-1].seconds / 4, key=lambda each: each.seconds) - 1)
-        marks = moments[min(first, len(moments) - 2) :][:: -max(1, (len(moments) - first) // _SPANS)]
-        spans = [(end.seconds - start.seconds, end.work - start.work) for end, start in itertools.pairwise(marks)]
-        paces = sorted(seconds / work for seconds, work in spans if work > 0)
-        return paces[len(paces) // 2] if paces else None
 
     def advised(self, best: Estimate, seconds: float, was_stopped: bool) -> Estimate:
         """The last answer. If it is not as good as asked, a note says what to try."""
@@ -153,3 +144,13 @@ class Outlook:
         else:
             name, aim = best.method, "the method that has come furthest"
         return f" --method {name} gives all the time to {aim}." if method and options.offers("method", name) else ""
+
+
+def _pace(moments: list[_Moment]) -> float | None:
+    """Seconds for a unit of work, lately. A median passes over set-ups, and over what a checkpoint gave back."""
+    first = bisect.bisect(moments, moments[-1].seconds / 4, key=lambda each: each.seconds) - 1
+    lately = moments[max(0, min(first, len(moments) - 2)) :]
+    marks = lately[:: -max(1, len(lately) // _SPANS)]
+    spans = [(end.seconds - start.seconds, end.work - start.work) for end, start in itertools.pairwise(marks)]
+    paces = sorted(seconds / work for seconds, work in spans if work > 0)
+    return paces[len(paces) // 2] if paces else None
