@@ -4,8 +4,8 @@ import contextlib
 from typing import Any
 
 from satcount.results.figures import short_duration, short_number
+from satcount.results.forecast import Forecast
 from satcount.results.result import Result
-from satcount.schedule.outlook import Forecast
 
 _QUIET_SECONDS = 0.3  # a quicker run never loads rich
 

@@ -9,6 +9,7 @@ from satcount.options import Options
 from satcount.options.run import CHECKPOINT, REQUIRE
 from satcount.results.estimate import Estimate, strength
 from satcount.results.figures import short_duration
+from satcount.results.forecast import Forecast
 from satcount.schedule.task import Prospect, Task
 
 _RECEDING = 1.3  # over a doubling of the work: an end that moves further is no forecast
@@ -21,11 +22,6 @@ _ROUGH = math.log(4)  # of an interval, on either side
 _FEWEST_SECONDS = 2  # of a run that says anything about a longer one
 _LONG, _HOPELESS = 600, 365 * 86400
 _MARGIN, _SLACK = 1.5, 1.1  # of the time limit and the epsilon to suggest
-
-
-class Forecast(NamedTuple):
-    seconds: float
-    is_tentative: bool = False  # it rests on a method that has hardly started, or has only just begun to forecast
 
 
 class _Moment(NamedTuple):

@@ -16,9 +16,10 @@ from satcount.kernels.stop import Cancelled, Stop
 from satcount.options import Options
 from satcount.options.run import DELTA, EPSILON, PROGRESS, SEED, TIME_LIMIT, VERBOSE
 from satcount.results.estimate import Estimate, merit
+from satcount.results.forecast import Forecast
 from satcount.results.result import Result, result_of
 from satcount.schedule.account import Account
-from satcount.schedule.outlook import Forecast, Outlook
+from satcount.schedule.outlook import Outlook
 from satcount.schedule.run import Run
 from satcount.workers.hosted import during_run
 from satcount.workers.interrupts import Abandoned, abandon, main_threads_interrupt

@@ -1,8 +1,8 @@
 from satcount.numbers import LN10
 from satcount.report.progress import live_text
 from satcount.results.estimate import Estimate
+from satcount.results.forecast import Forecast
 from satcount.results.result import result_of
-from satcount.schedule.outlook import Forecast
 
 
 def text(estimate, forecast=None):
